@@ -7,7 +7,7 @@ use tlc_core::backdrop::{self, crystal_light};
 use tlc_core::colour::{self, Frame};
 use tlc_core::geometry::Rect;
 use tlc_core::numeric::thinned;
-use tlc_core::stream::{Label, Record};
+use tlc_core::stream::{Held, Label};
 
 use crate::curve::Sample;
 use crate::median_colour::{self, Colours};
@@ -117,8 +117,8 @@ impl Survey {
         Ok(Self { patch: Area::new(patch, frame, PATCH_PIXELS), cells, labels, seen, cells_seen, stride: 1 })
     }
 
-    pub fn add(&mut self, record: &Record) -> Result<()> {
-        let frame = Frame::of(record)?;
+    pub fn add(&mut self, record: &Held) -> Result<()> {
+        let frame = Frame::of_held(record)?;
         if record.label.t_s.is_some_and(|t| t <= 0.0 || self.seen.is_empty()) {
             self.cells.iter_mut().chain([&mut self.patch]).for_each(|area| area.add_to_backdrop(frame));
         }

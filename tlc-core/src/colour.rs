@@ -6,7 +6,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::stream::{Dtype, Header, Layer, Plane, Record};
+use crate::stream::{Dtype, Header, Held, Layer, Plane, Record};
 
 /// The hue, in degrees, of stored code 0.
 pub const HUE_OFFSET: f64 = -60.0;
@@ -51,6 +51,15 @@ impl<'a> Frame<'a> {
     pub fn of(record: &'a Record) -> Result<Self> {
         match record.planes.as_slice() {
             [Plane::U16(hue), Plane::U8(chroma), Plane::U8(value), ..] => Ok(Self { hue, chroma, value }),
+            _ => bail!("the record is not a colour frame"),
+        }
+    }
+
+    /// As [`Frame::of`], for a record that is held.
+    #[inline]
+    pub fn of_held(record: &'a Held) -> Result<Self> {
+        match (record.plane(0), record.plane(1), record.plane(2)) {
+            (Some(hue), Some(chroma), Some(value)) => Ok(Self { hue, chroma, value }),
             _ => bail!("the record is not a colour frame"),
         }
     }

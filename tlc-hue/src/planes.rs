@@ -1,8 +1,5 @@
 //! The planes of one frame of the stream: hue, chroma and value, or temperature.
 
-use tlc_core::stream::Layer;
-use tlc_core::{colour, infrared};
-
 use crate::hsv::{self, CLIPPED, larger};
 use crate::light::Gain;
 use crate::orientation::Orientation;
@@ -12,49 +9,45 @@ use crate::rgb::Rgb;
 pub const OUT_OF_VIEW: f32 = f32::INFINITY;
 
 /// One frame. Either the three planes of colour or the plane of temperature is empty.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Planes {
-    pub hue: Vec<u16>,
-    pub chroma: Vec<u8>,
-    pub value: Vec<u8>,
+#[derive(Debug, Default)]
+pub struct Planes<'a> {
+    pub hue: &'a mut [u16],
+    pub chroma: &'a mut [u8],
+    pub value: &'a mut [u8],
     /// In °C.
-    pub temperature: Vec<f32>,
+    pub temperature: &'a mut [f32],
 }
 
-impl Planes {
-    pub fn colour(pixels: usize) -> Self {
-        Self { hue: vec![0; pixels], chroma: vec![0; pixels], value: vec![0; pixels], temperature: Vec::new() }
+impl<'a> Planes<'a> {
+    /// The planes in a record of the stream, which has one word for each pixel.
+    pub fn of(record: &'a mut [u32], infrared: bool) -> Self {
+        if infrared {
+            return Self { temperature: bytemuck::cast_slice_mut(record), ..Self::default() };
+        }
+        let pixels = record.len();
+        let (hue, levels) = bytemuck::cast_slice_mut::<_, u16>(record).split_at_mut(pixels);
+        let (chroma, value) = bytemuck::cast_slice_mut(levels).split_at_mut(pixels);
+        Self { hue, chroma, value, temperature: &mut [] }
     }
 
-    pub fn infrared(pixels: usize) -> Self {
-        Self { temperature: vec![0.0; pixels], ..Self::default() }
-    }
-
-    /// The layers of a stream of such frames.
-    pub fn layers(&self) -> Vec<Layer> {
-        if self.temperature.is_empty() { colour::layers() } else { vec![infrared::layer()] }
-    }
-
-    /// The planes as they stand in a stream.
-    pub fn bytes(&self) -> Vec<&[u8]> {
-        let all = [bytemuck::cast_slice(&self.hue), &self.chroma, &self.value, bytemuck::cast_slice(&self.temperature)];
-        all.into_iter().filter(|plane: &&[u8]| !plane.is_empty()).collect()
+    pub fn pixels(&self) -> usize {
+        self.hue.len().max(self.temperature.len())
     }
 
     /// Turns these planes into `out`, whose rows are `width` long.
-    pub fn turn(&self, orientation: Orientation, width: usize, out: &mut Self) {
+    pub fn turn(&self, orientation: Orientation, width: usize, out: &mut Planes) {
         if self.temperature.is_empty() {
-            orientation.apply(&self.hue, &mut out.hue, width);
-            orientation.apply(&self.chroma, &mut out.chroma, width);
-            orientation.apply(&self.value, &mut out.value, width);
+            orientation.apply(self.hue, out.hue, width);
+            orientation.apply(self.chroma, out.chroma, width);
+            orientation.apply(self.value, out.value, width);
         } else {
-            orientation.apply(&self.temperature, &mut out.temperature, width);
+            orientation.apply(self.temperature, out.temperature, width);
         }
     }
 
     /// Splits the frame, whose rows are `width` long, into bands of `height` rows. They apply `gain` to what they store.
     pub fn bands(&mut self, width: usize, height: usize, gain: Option<Gain>) -> Vec<Band<'_>> {
-        let (size, rows) = (width * height, self.hue.len().max(self.temperature.len()) / width);
+        let (size, rows) = (width * height, self.pixels() / width);
         let (mut hue, mut chroma) = (self.hue.chunks_mut(size), self.chroma.chunks_mut(size));
         let (mut value, mut temperature) = (self.value.chunks_mut(size), self.temperature.chunks_mut(size));
         let band = |top: usize| Band {

@@ -43,7 +43,7 @@ struct Turn {
     orientation: Orientation,
     /// The width once turned.
     width: usize,
-    stored: Option<Planes>,
+    stored: Vec<u32>,
 }
 
 /// Makes the stream's frames of pictures.
@@ -57,7 +57,7 @@ impl View {
     pub fn blocks(turned: Rect, orientation: Orientation, bin: usize, crop: Rect) -> Self {
         let unbinned = Rect { x: crop.x * bin, y: crop.y * bin, width: crop.width * bin, height: crop.height * bin };
         let method = Method::Blocks { area: orientation.stored(unbinned, turned), bin };
-        let turn = Turn { orientation, width: crop.width, stored: None };
+        let turn = Turn { orientation, width: crop.width, stored: Vec::new() };
         Self { method, turn: (orientation != Orientation::default()).then_some(turn) }
     }
 
@@ -79,8 +79,9 @@ impl View {
         let Some(Turn { orientation, width, stored }) = &mut self.turn else {
             return self.method.render(arch, picture, correction, out);
         };
-        let stored = stored.get_or_insert_with(|| out.clone());
-        self.method.render(arch, picture, correction, stored);
+        stored.resize(out.pixels(), 0);
+        let mut stored = Planes::of(stored, picture.is_infrared());
+        self.method.render(arch, picture, correction, &mut stored);
         stored.turn(*orientation, *width, out);
     }
 }
@@ -215,7 +216,8 @@ mod tests {
             let ((sin, cos), scale) = (within(20.0).to_radians().sin_cos(), 1.0 + within(0.15));
             let motion =
                 Motion { cos: scale * cos, sin: scale * sin, shift: Point { x: within(400.0), y: within(200.0) } };
-            let (mut planes, correction) = (Planes::colour(700 * 300), Correction { motion: Some(motion), gain: None });
+            let (mut record, correction) = (vec![0; 700 * 300], Correction { motion: Some(motion), gain: None });
+            let mut planes = Planes::of(&mut record, false);
             View::blocks(frame, Orientation::default(), 1, frame).render(
                 Arch::new(),
                 &picture,
@@ -255,12 +257,12 @@ mod tests {
                 ] {
                     for correction in [Correction::default(), corrected] {
                         let mut render = |arch| {
-                            let mut planes = Planes::colour(crop.width * crop.height);
-                            view.render(arch, &picture, correction, &mut planes);
-                            planes
+                            let mut record = vec![0; crop.width * crop.height];
+                            view.render(arch, &picture, correction, &mut Planes::of(&mut record, false));
+                            record
                         };
                         let plain = render(Arch::Scalar);
-                        assert!(plain.hue.iter().any(|&hue| hue != plain.hue[0]));
+                        assert!(plain[..100].iter().any(|&hues| hues != plain[0]));
                         assert!(arches.iter().all(|&arch| render(arch) == plain), "{layout:?} at {depth} bits");
                     }
                 }

@@ -11,7 +11,7 @@ use tlc_core::cli::Output;
 
 use crate::process::{Messages, Process, Starter, show};
 use crate::recipe::{Pipeline, Product, Recipes};
-use crate::relay::{Ending, Relay, ReportFeed};
+use crate::relay::{Passed, Relay, ReportFeed};
 use crate::run::Source;
 use crate::trial::{self, Outcome};
 
@@ -97,11 +97,10 @@ impl Maker<'_> {
         let poured = pipeline.sources.iter().enumerate().try_for_each(|(index, source)| match source {
             Source::Film(call) if feeds_report && index == 0 => {
                 let (hue, frames) = self.starter.start_film(call)?;
-                let mut report = self.start_report()?;
-                let ending =
-                    Relay::open(frames).and_then(|relay| relay.forward(&mut into, Some(&mut report.feed), None));
+                let report = self.start_report()?;
+                let ending = Relay::open(frames).and_then(|relay| relay.forward(&into, Some(&report.feed), None));
                 // Otherwise the report is ended here, and reads the film for itself if its turn comes.
-                self.report = Some(report).filter(|_| matches!(ending, Ok(Ending::Whole(_))));
+                self.report = Some(report).filter(|_| matches!(ending, Ok(Passed::Whole(_))));
                 hue.wait().map(drop)
             }
             _ if index > 0 && filter.has_ended() => Ok(()),

@@ -6,17 +6,16 @@
 //! again in the plain way. So the guess about the patch decides the time taken, but never a result.
 
 use std::fs;
-use std::io::{self, PipeWriter, Write};
 use std::ops::ControlFlow;
 
 use anyhow::Result;
 use tlc_core::geometry::Rect;
-use tlc_core::stream::Label;
+use tlc_core::stream::{Header, Label, Writer};
 
 use crate::make::Maker;
 use crate::process::{Messages, show};
 use crate::recipe::{Product, Recipes};
-use crate::relay::{Ending, Relay, end_line};
+use crate::relay::{Passed, Relay};
 use crate::run::{Source, Step};
 
 /// The results that are whole, and wait to be given their names.
@@ -32,32 +31,28 @@ pub fn calibrate(maker: &mut Maker, wants_report: bool) -> Result<Outcome> {
     let pipeline = maker.pipeline(maker.recipes, Product::Calibration)?;
     let [Source::Film(film)] = &pipeline.sources[..] else { return Ok(Outcome::Nothing) };
     let (hue, frames) = maker.starter.start_film(film)?;
-    let (calib, mut into) = maker.starter.start_reader(&pipeline.filter, Messages::Held)?;
+    let (calib, into) = maker.starter.start_reader(&pipeline.filter, Messages::Held)?;
 
-    let (mut play, mut header_line) = (ColourPlay::default(), Vec::new());
-    let mut watcher = |label: &Label, planes: &[u8]| {
-        play.see(label.t_s, brightness(planes, patch));
+    let mut play = ColourPlay::default();
+    let mut watcher = |label: &Label, planes: &[&[u8]]| {
+        play.see(label.t_s, brightness(planes));
         Ok(if play.is_over(label.t_s) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     };
-    let ending = Relay::open(frames).and_then(|relay| {
-        header_line = relay.header_line().to_vec();
-        relay.forward(&mut into, None, Some((patch, &mut watcher)))
-    });
-    let Ok(Ending::StoppedAfter(count)) = ending else {
-        drop(into);
+    let passed = Relay::open(frames)
+        .and_then(|relay| Ok((relay.header().clone(), relay.forward(&into, None, Some((patch, &mut watcher)))?)));
+    drop(into);
+    let Ok((header, Passed::Part)) = passed else {
         let hue_outcome = hue.wait();
         show(&calib.wait()?);
         return hue_outcome.map(|_| Outcome::Calibration);
     };
-    let ended = into.write_all(end_line(count).as_bytes());
-    drop(into);
     // tlc-hue ends by itself, since its pipe is closed. A fault later in the film will show in the next pass.
     drop(hue.wait_quietly());
     let (outcome, calib_messages) = calib.wait_quietly();
-    if ended.is_err() || outcome.is_err() {
+    if outcome.is_err() {
         return Ok(Outcome::Nothing);
     }
-    let Some(solve_messages) = solve_and_prove(maker, wants_report, patch, &header_line, play)? else {
+    let Some(solve_messages) = solve_and_prove(maker, wants_report, patch, &header, play)? else {
         return Ok(Outcome::Nothing);
     };
     show(&(calib_messages + &solve_messages));
@@ -83,7 +78,7 @@ fn solve_and_prove(
     maker: &mut Maker,
     wants_report: bool,
     patch: Rect,
-    header_line: &[u8],
+    patch_header: &Header,
     play: ColourPlay,
 ) -> Result<Option<String>> {
     let (trial, proof) = (maker.unfinished(Product::Calibration.file_name()), maker.unfinished("proof.json"));
@@ -92,21 +87,19 @@ fn solve_and_prove(
     let [Source::Film(film)] = &pipeline.sources[..] else { return Ok(None) };
     let second_fit = maker.recipes.pipeline(Product::Calibration)?.filter.with_output(&proof);
     let (hue, frames) = maker.starter.start_film(film)?;
-    let (solver, mut into_solver) = maker.starter.start_reader(&pipeline.filter, Messages::Held)?;
-    let (calib, mut into_calib) = maker.starter.start_reader(&second_fit, Messages::Held)?;
-    let mut report = wants_report.then(|| maker.start_report()).transpose()?;
+    let (solver, into_solver) = maker.starter.start_reader(&pipeline.filter, Messages::Held)?;
+    let (calib, into_calib) = maker.starter.start_reader(&second_fit, Messages::Held)?;
+    let report = wants_report.then(|| maker.start_report()).transpose()?;
 
-    let begun = into_calib.write_all(header_line);
-    let mut watcher = |label: &Label, planes: &[u8]| {
-        write_record(&mut into_calib, label, planes)?;
-        let has_colour_again = play.is_over(label.t_s) && play.is_coloured(brightness(planes, patch));
+    let Ok(mut patches) = Writer::new(&into_calib, patch_header) else { return Ok(None) };
+    let mut watcher = |label: &Label, planes: &[&[u8]]| {
+        patches.write(label, planes)?;
+        let has_colour_again = play.is_over(label.t_s) && play.is_coloured(brightness(planes));
         Ok(if has_colour_again { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     };
-    let feed = report.as_mut().map(|report| &mut report.feed);
-    let ending =
-        Relay::open(frames).and_then(|relay| relay.forward(&mut into_solver, feed, Some((patch, &mut watcher))));
-    let is_whole = matches!(begun.and(ending), Ok(Ending::Whole(line)) if into_calib.write_all(&line).is_ok());
-    if !is_whole {
+    let feed = report.as_ref().map(|report| &report.feed);
+    let passed = Relay::open(frames).and_then(|relay| relay.forward(&into_solver, feed, Some((patch, &mut watcher))));
+    if !matches!(passed, Ok(Passed::Whole(ending)) if patches.finish_with(&ending).is_ok()) {
         // The plain way follows, and reports any fault that there is.
         return Ok(None);
     }
@@ -120,14 +113,9 @@ fn solve_and_prove(
     Ok(outcome.ok().map(|()| messages))
 }
 
-fn write_record(pipe: &mut PipeWriter, label: &Label, planes: &[u8]) -> io::Result<()> {
-    pipe.write_all(&[&serde_json::to_vec(label)?[..], b"\n", planes].concat())
-}
-
 /// The mean of a patch's third plane, which holds the largest of red, green and blue, from 0 to 255.
-fn brightness(planes: &[u8], patch: Rect) -> f64 {
-    let pixels = patch.width * patch.height;
-    planes.iter().skip(3 * pixels).take(pixels).map(|&level| f64::from(level)).sum::<f64>() / pixels as f64
+fn brightness(planes: &[&[u8]]) -> f64 {
+    planes.get(2).map_or(0.0, |levels| levels.iter().map(|&level| f64::from(level)).sum::<f64>() / levels.len() as f64)
 }
 
 /// Follows the brightness of the patch. Crystals are clear outside their band, and the patch then shows the backdrop.

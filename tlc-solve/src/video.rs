@@ -1,15 +1,15 @@
 //! A video's frames in order of time, handed out in blocks.
 
-use std::sync::mpsc::Sender;
-
 use anyhow::{Result, ensure};
 use tlc_core::backdrop;
-use tlc_core::stream::Record;
+use tlc_core::stream::{Held, MOST_HELD};
 
 use crate::Warning;
 
 /// The most frames in a block. A sum over 16 frames of 12-bit values fits in 16 bits.
 pub const MOST_FRAMES: usize = 16;
+// A block is held together with the frame that ended it.
+const _: () = assert!(MOST_FRAMES < MOST_HELD && backdrop::FRAMES < MOST_HELD);
 /// A first frame up to this many seconds after time 0 counts as one before the flow.
 const SOON: f64 = 0.1;
 /// A frame's time within its block is stored in this many steps.
@@ -19,26 +19,12 @@ const TICKS: f64 = 4095.0;
 pub struct TimedFrame {
     /// Seconds after the start of flow.
     pub t: f64,
-    pub record: Record,
-    pool: Option<Sender<Record>>,
+    pub record: Held,
 }
 
 impl TimedFrame {
-    pub fn new(t: f64, record: Record) -> Self {
-        Self { t, record, pool: None }
-    }
-
-    /// A frame that sends its memory to `pool` when it is dropped, so that a reader can use it again.
-    pub fn pooled(t: f64, record: Record, pool: Sender<Record>) -> Self {
-        Self { t, record, pool: Some(pool) }
-    }
-}
-
-impl Drop for TimedFrame {
-    fn drop(&mut self) {
-        if let Some(pool) = &self.pool {
-            let _ = pool.send(std::mem::take(&mut self.record));
-        }
+    pub fn new(t: f64, record: impl Into<Held>) -> Self {
+        Self { t, record: record.into() }
     }
 }
 
@@ -65,7 +51,7 @@ impl<'a> Block<'a> {
     }
 
     /// Each frame's record, with its time as a whole number of ticks from the first frame.
-    pub(crate) fn ticked(&self) -> impl Iterator<Item = (&'a Record, u16)> + use<'a> {
+    pub(crate) fn ticked(&self) -> impl Iterator<Item = (&'a Held, u16)> + use<'a> {
         let Self { first, last, .. } = *self;
         self.frames.iter().map(move |frame| (&frame.record, (TICKS * (frame.t - first) / (last - first) + 0.5) as u16))
     }

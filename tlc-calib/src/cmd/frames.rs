@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use tlc_core::geometry::Rect;
-use tlc_core::stream::{Header, Kind, Reader, Record};
+use tlc_core::stream::{Header, Kind, Reader};
 use tlc_core::{colour, infrared};
 
 use crate::each_pixel::Grid;
@@ -26,9 +26,8 @@ impl FrameArgs {
         colour::require(&header)?;
         let grid = self.each_pixel.then(|| Grid::new(header.bounds()));
         let cells = grid.as_ref().map(Grid::cells).unwrap_or_default();
-        let (mut survey, mut record) =
-            (Survey::new(header.bounds(), patch.unwrap_or(header.bounds()), &cells)?, Record::default());
-        while reader.read(&mut record)? {
+        let mut survey = Survey::new(header.bounds(), patch.unwrap_or(header.bounds()), &cells)?;
+        while let Some(record) = reader.hold()? {
             survey.add(&record)?;
         }
         Ok((header, survey, grid))

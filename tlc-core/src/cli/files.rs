@@ -3,9 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
 #[cfg(unix)]
-use std::os::fd::AsFd as AsStream;
+pub(crate) use std::os::fd::AsFd as AsStream;
 #[cfg(windows)]
-use std::os::windows::io::AsHandle as AsStream;
+pub(crate) use std::os::windows::io::AsHandle as AsStream;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +15,7 @@ use anyhow::{Context, Result, bail, ensure};
 use tempfile::TempPath;
 
 use super::usage;
+use crate::stream::lending::{Inbox, PipeId};
 
 static OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
 
@@ -50,6 +51,8 @@ pub(crate) fn typed_text(bytes: &[u8]) -> String {
 pub struct Input {
     name: String,
     reader: Box<dyn BufRead + Send>,
+    /// Where a pipe's writer may offer to lend its records.
+    pub(crate) inbox: Option<Inbox>,
 }
 
 impl Input {
@@ -59,19 +62,24 @@ impl Input {
             Some(path) => {
                 ensure!(!path.is_dir(), "{} is a folder, not a file", path.display());
                 let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
-                widen_pipe(&file);
-                Ok(Self::new(path.display().to_string(), BufReader::new(file)))
+                Ok(Self::of_file(path.display().to_string(), file))
             }
             None if io::stdin().is_terminal() => {
                 Err(usage("no input: name a file or pipe one in; --help has an example"))
             }
-            None => Ok(Self::new("standard input", BufReader::new(unbuffered(io::stdin())?))),
+            None => Ok(Self::of_file("standard input", unbuffered(io::stdin())?)),
         }
+    }
+
+    /// An open file or pipe, under the name that messages give it.
+    pub fn of_file(name: impl Into<String>, file: impl Read + AsStream + Send + 'static) -> Self {
+        widen_pipe(&file);
+        Self { inbox: PipeId::of(&file).map(Inbox::new), ..Self::new(name, BufReader::new(file)) }
     }
 
     /// Any reader, under the name that messages give it.
     pub fn new(name: impl Into<String>, reader: impl BufRead + Send + 'static) -> Self {
-        Self { name: name.into(), reader: Box::new(reader) }
+        Self { name: name.into(), reader: Box::new(reader), inbox: None }
     }
 
     /// Whether standard input is a file or a pipe. A terminal and the null device are not: they hold nothing to read.

@@ -16,7 +16,7 @@ use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 pub use bare::{implies_inches, is_bare};
-pub(crate) use files::typed_text;
+pub(crate) use files::{AsStream, typed_text};
 pub use files::{Content, Input, Output, OutputArgs, widen_pipe};
 pub use neighbours::{prints_json, stdin_starts_with};
 

@@ -149,6 +149,25 @@ impl Header {
         self.width * self.height
     }
 
+    /// The bytes that one pixel takes in each layer.
+    pub fn pixel_bytes(&self) -> impl Iterator<Item = usize> {
+        self.layers.iter().map(|layer| match layer.dtype {
+            Dtype::U8 => 1,
+            Dtype::U16 => 2,
+            Dtype::F32 => 4,
+        })
+    }
+
+    /// The bytes of each plane of a record.
+    pub(super) fn plane_bytes(&self) -> impl Iterator<Item = usize> {
+        self.pixel_bytes().map(|size| size * self.pixels())
+    }
+
+    /// The bytes of one record, without its JSON line.
+    pub fn record_bytes(&self) -> usize {
+        self.plane_bytes().sum()
+    }
+
     /// The pixels that the stream holds, in the source's numbering.
     pub fn bounds(&self) -> Rect {
         Rect { x: self.origin[0], y: self.origin[1], width: self.width, height: self.height }

@@ -1,13 +1,18 @@
-//! Reading and writing a stream one record at a time.
+//! Records, and reading a stream one record at a time.
 
-use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::io::{self, BufRead, ErrorKind, Read};
+use std::mem::replace;
+use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
-use super::{Dtype, Ending, Header, Kind, Layer};
+use super::held::Pool;
+use super::lending::Lease;
+use super::{Dtype, Ending, Header, Held, Kind, Layer};
 use crate::cli::Input;
 
 #[cfg(target_endian = "big")]
@@ -91,14 +96,6 @@ impl Record {
     }
 }
 
-fn plane_bytes(header: &Header) -> impl Iterator<Item = usize> {
-    header.layers.iter().map(|layer| match layer.dtype {
-        Dtype::U8 => header.pixels(),
-        Dtype::U16 => 2 * header.pixels(),
-        Dtype::F32 => 4 * header.pixels(),
-    })
-}
-
 /// Reads `count` values. The memory grows only as the bytes arrive, so a header alone cannot use it up.
 fn read_growing<T: Pod>(input: &mut Input, count: usize) -> io::Result<Vec<T>> {
     let mut values = vec![T::zeroed(); count.min(FIRST_RESERVE)];
@@ -113,6 +110,22 @@ fn read_growing<T: Pod>(input: &mut Input, count: usize) -> io::Result<Vec<T>> {
     Ok(values)
 }
 
+/// Reads one record's planes, into their present memory if that fits.
+fn read_planes(input: &mut Input, header: &Header, planes: &mut Vec<Plane>) -> io::Result<()> {
+    if planes.iter().map(|plane| plane.bytes().len()).eq(header.plane_bytes()) {
+        return planes.iter_mut().try_for_each(|plane| input.read_exact(plane.bytes_mut()));
+    }
+    planes.clear();
+    for layer in &header.layers {
+        planes.push(match layer.dtype {
+            Dtype::U8 => Plane::U8(read_growing(input, header.pixels())?),
+            Dtype::U16 => Plane::U16(read_growing(input, header.pixels())?),
+            Dtype::F32 => Plane::F32(read_growing(input, header.pixels())?),
+        });
+    }
+    Ok(())
+}
+
 /// Reads a stream, and fails unless it ends as it should.
 pub struct Reader {
     input: Input,
@@ -122,6 +135,9 @@ pub struct Reader {
     ending: Ending,
     /// The first record, where it was read together with the header.
     first: Option<Record>,
+    pool: Pool,
+    /// The writer's memory once it lends records, and where each plane lies in a record.
+    lease: Option<(Lease, Arc<[Range<usize>]>)>,
 }
 
 impl Reader {
@@ -142,6 +158,8 @@ impl Reader {
             ended: false,
             ending: Ending::default(),
             first: None,
+            pool: Pool::new(),
+            lease: None,
         };
         if reader.header.pixels() > TRUSTED_PIXELS {
             let mut first = Record::default();
@@ -188,30 +206,54 @@ impl Reader {
             *record = first;
             return Ok(true);
         }
-        let Some(label) = self.label()? else { return Ok(false) };
+        let Some((label, slot)) = self.label()? else { return Ok(false) };
+        let read = match slot {
+            Some(slot) => self.borrow(Label::default(), slot).map(|lent| {
+                *record = Record::new(&self.header);
+                record.planes.iter_mut().zip(lent.planes()).for_each(|(to, from)| to.bytes_mut().copy_from_slice(from));
+            }),
+            None => read_planes(&mut self.input, &self.header, &mut record.planes),
+        };
         record.label = label;
-        self.planes(&mut record.planes).map_err(|error| match error.kind() {
+        self.counted(read).map(|()| true)
+    }
+
+    /// The next record, or `None` at the stream's proper end. This is the quick way to read frames, since tlc-hue may
+    /// then lend them. It waits while [`MOST_HELD`](super::MOST_HELD) records are held.
+    pub fn hold(&mut self) -> Result<Option<Held>> {
+        self.input.inbox.iter().for_each(|inbox| inbox.listen());
+        if let Some(first) = self.first.take() {
+            return Ok(Some(first.into()));
+        }
+        let held = match self.label()? {
+            None => return Ok(None),
+            Some((label, Some(slot))) => self.borrow(label, slot),
+            Some((label, None)) => self.pool.hold(label, |planes| read_planes(&mut self.input, &self.header, planes)),
+        };
+        self.counted(held).map(Some)
+    }
+
+    fn borrow(&mut self, label: Label, slot: u8) -> io::Result<Held> {
+        let (lease, planes) = match &self.lease {
+            Some(known) => known,
+            None => {
+                let inbox = self.input.inbox.as_ref().ok_or(ErrorKind::UnexpectedEof)?;
+                let planes = self.header.plane_bytes().scan(0, |end, size| Some(replace(end, *end + size)..*end));
+                self.lease.insert((inbox.accept(self.header.record_bytes())?, planes.collect()))
+            }
+        };
+        self.pool.shrink();
+        Ok(Held::lent(label, lease.loan(slot)?, planes.clone()))
+    }
+
+    /// Counts a record that was read, or tells why it could not be.
+    fn counted<T>(&mut self, read: io::Result<T>) -> Result<T> {
+        let record = read.map_err(|error| match error.kind() {
             ErrorKind::UnexpectedEof => self.cut(),
             _ => anyhow!("cannot read {}: {error}", self.name()),
         })?;
         self.count += 1;
-        Ok(true)
-    }
-
-    fn planes(&mut self, planes: &mut Vec<Plane>) -> io::Result<()> {
-        if planes.iter().map(|plane| plane.bytes().len()).eq(plane_bytes(&self.header)) {
-            return planes.iter_mut().try_for_each(|plane| self.input.read_exact(plane.bytes_mut()));
-        }
-        planes.clear();
-        let pixels = self.header.pixels();
-        for layer in &self.header.layers {
-            planes.push(match layer.dtype {
-                Dtype::U8 => Plane::U8(read_growing(&mut self.input, pixels)?),
-                Dtype::U16 => Plane::U16(read_growing(&mut self.input, pixels)?),
-                Dtype::F32 => Plane::F32(read_growing(&mut self.input, pixels)?),
-            });
-        }
-        Ok(())
+        Ok(record)
     }
 
     fn cut(&self) -> anyhow::Error {
@@ -222,10 +264,12 @@ impl Reader {
         )
     }
 
-    fn label(&mut self) -> Result<Option<Label>> {
+    /// The next record's label, and its slot if it is lent.
+    fn label(&mut self) -> Result<Option<(Label, Option<u8>)>> {
         #[derive(Deserialize)]
         struct Line {
             end: Option<u64>,
+            tlc_slot: Option<u8>,
             #[serde(flatten)]
             label: Label,
         }
@@ -238,7 +282,7 @@ impl Reader {
             Err(_) if !text.ends_with(b"\n") => return Err(self.cut()),
             Err(_) => bail!("{} is damaged after record {}: a JSON line should follow", self.name(), self.count),
         };
-        let Some(end) = line.end else { return Ok(Some(line.label)) };
+        let Some(end) = line.end else { return Ok(Some((line.label, line.tlc_slot))) };
         ensure!(end == self.count, "{} holds {} records, but its end line says {end}", self.name(), self.count);
         ensure!(
             self.input.fill_buf()?.trim_ascii().is_empty(),
@@ -249,55 +293,4 @@ impl Reader {
         self.ending = serde_json::from_slice(&text).unwrap_or_default();
         Ok(None)
     }
-}
-
-/// Writes a stream. Without [`Writer::finish`] it has no end line, and no reader accepts it.
-pub struct Writer<W: Write> {
-    output: W,
-    sizes: Vec<usize>,
-    count: u64,
-}
-
-impl<W: Write> Writer<W> {
-    /// Writes the header.
-    pub fn new(mut output: W, header: &Header) -> Result<Self> {
-        header.check()?;
-        write_line(&mut output, header)?;
-        Ok(Self { output, sizes: plane_bytes(header).collect(), count: 0 })
-    }
-
-    /// Writes one record, given as the bytes of each layer.
-    pub fn write(&mut self, label: &Label, planes: &[&[u8]]) -> Result<()> {
-        ensure!(
-            planes.iter().map(|plane| plane.len()).eq(self.sizes.iter().copied()),
-            "a record does not fit its header"
-        );
-        write_line(&mut self.output, label)?;
-        planes.iter().try_for_each(|plane| self.output.write_all(plane))?;
-        self.count += 1;
-        Ok(())
-    }
-
-    /// Writes the end line, and gives back the output to be finished.
-    pub fn finish(self) -> Result<W> {
-        self.finish_with(&Ending::default())
-    }
-
-    /// As [`Writer::finish`], with late warnings and the verdicts of checks in the end line.
-    pub fn finish_with(mut self, ending: &Ending) -> Result<W> {
-        #[derive(Serialize)]
-        struct Line<'a> {
-            end: u64,
-            #[serde(flatten)]
-            ending: &'a Ending,
-        }
-        write_line(&mut self.output, &Line { end: self.count, ending })?;
-        Ok(self.output)
-    }
-}
-
-fn write_line(output: &mut impl Write, value: &impl Serialize) -> Result<()> {
-    let mut line = serde_json::to_vec(value)?;
-    line.push(b'\n');
-    Ok(output.write_all(&line)?)
 }

@@ -5,26 +5,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Dtype, Header, Kind, Reader};
+use super::{Header, Kind, Reader};
 use crate::cli::Input;
 
 const MAX_LINE: usize = 16 << 20;
-
-impl Header {
-    /// The bytes that one pixel takes in each layer.
-    pub fn pixel_bytes(&self) -> impl Iterator<Item = usize> {
-        self.layers.iter().map(|layer| match layer.dtype {
-            Dtype::U8 => 1,
-            Dtype::U16 => 2,
-            Dtype::F32 => 4,
-        })
-    }
-
-    /// The bytes of one record, without its JSON line.
-    pub fn record_bytes(&self) -> usize {
-        self.pixels() * self.pixel_bytes().sum::<usize>()
-    }
-}
 
 /// Hands out the streams of frames that follow one another in one input.
 pub struct Sequence(Arc<Mutex<Input>>);
@@ -40,7 +24,9 @@ impl Sequence {
         ensure!(!line.is_empty(), "{} ends before the frames of {name}; did tlc-hue fail?", lock(&self.0).name());
         let record_bytes = Header::parse(&line).context(name.to_owned())?.record_bytes();
         let part = Part { input: self.0.clone(), line: Cursor::new(line), record_bytes, unread: 0, ended: false };
-        let reader = Reader::new(Input::new(name, BufReader::new(part)))?;
+        let mut input = Input::new(name, BufReader::new(part));
+        input.inbox = lock(&self.0).inbox.clone();
+        let reader = Reader::new(input)?;
         reader.require(Kind::Frames)?;
         Ok(reader)
     }
@@ -73,8 +59,9 @@ impl Read for Part {
         if self.line.fill_buf()?.is_empty() && self.unread == 0 && !self.ended {
             let line = lock(&self.input).line(MAX_LINE).map_err(io::Error::other)?;
             let label = serde_json::from_slice::<serde_json::Value>(&line);
+            let is_lent = label.as_ref().is_ok_and(|label| label.get("tlc_slot").is_some());
             self.ended = !label.is_ok_and(|label| label.get("end").is_none());
-            self.unread = if self.ended { 0 } else { self.record_bytes };
+            self.unread = if self.ended || is_lent { 0 } else { self.record_bytes };
             self.line = Cursor::new(line);
         }
         if !self.line.fill_buf()?.is_empty() || self.ended {
@@ -89,7 +76,7 @@ impl Read for Part {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Label, Layer, Record, Writer};
+    use super::super::{Dtype, Label, Layer, Record, Writer};
     use super::*;
 
     /// A stream of one frame, whose pixels spell an end line.

@@ -3,7 +3,6 @@
 mod camera;
 mod framing;
 mod input;
-mod splice;
 mod zero;
 
 use anyhow::{Context, Result, ensure};
@@ -17,7 +16,6 @@ use crate::lamp::SAME_EVENT_S;
 use crate::planes::Planes;
 use crate::source::{Facts, Frames, Source};
 use camera::Camera;
-use splice::Splicer;
 use zero::{INSTANT_S, Mark};
 
 /// Turn a film or stills of liquid crystals into colour frames, or infrared pictures into temperature frames
@@ -144,13 +142,15 @@ pub fn run(args: Args) -> Result<()> {
     let pictures: Vec<_> = at_rest.iter().map(|frame| &frame.picture).collect();
     let mut camera = Camera::new(places, &pictures, zero::is_before(first, zero), area, lamp)?;
     let infrared = first.picture.is_infrared();
-    let mut planes = if infrared { Planes::infrared(header.pixels()) } else { Planes::colour(header.pixels()) };
 
     header.colour = (!infrared).then(|| colour.clone());
-    header.layers = planes.layers();
+    header.layers = if infrared { vec![tlc_core::infrared::layer()] } else { tlc_core::colour::layers() };
     header.history = Step::history(Vec::new());
     let warned = cli::warnings().len();
-    let mut writer = Writer::new(Splicer::new(output, args.output.output.is_none()), &header)?;
+    let mut writer = Writer::new(output, &header)?;
+    if args.output.output.is_none() {
+        writer = writer.going_to(std::io::stdout());
+    }
     let (arch, mut shown, mut reached, mut begun) = (Arch::new(), Shown::default(), false, false);
     let bar = cli::progress(count.filter(|_| args.end.is_none()), "frames");
     let mut read = at_rest.into_iter().chain(following);
@@ -164,11 +164,13 @@ pub fn run(args: Args) -> Result<()> {
         let (label, flowing) = (Label { t_s, file: frame.file.take() }, !zero::is_before(&frame, zero));
         reached |= flowing;
         let Some(correction) = camera.correction(&frame.picture, &label) else { continue };
-        view.render(arch, &frame.picture, correction, &mut planes);
-        frames.recycle(frame);
-        writer.write(&label, &planes.bytes())?;
+        writer.write_with(&label, |record| {
+            let mut planes = Planes::of(bytemuck::cast_slice_mut(record), infrared);
+            view.render(arch, &frame.picture, correction, &mut planes);
+            frames.recycle(frame);
+            shown.add(&planes);
+        })?;
         begun |= flowing;
-        shown.add(&planes);
     }
     bar.finish_and_clear();
     ensure!(
@@ -183,5 +185,5 @@ pub fn run(args: Args) -> Result<()> {
     }
     // The history's copy of the warnings names no user's folder.
     ending.warnings = Step::history(Vec::new()).into_iter().flat_map(|step| step.warnings).skip(warned).collect();
-    writer.finish_with(&ending)?.output.finish()
+    writer.finish_with(&ending)?.finish()
 }

@@ -5,12 +5,9 @@ use std::sync::mpsc::channel;
 use std::thread::JoinHandle;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use tlc_core::stream::{Ending, Header, Kind, Reader, Record};
+use tlc_core::stream::{Ending, Header, Kind, Reader};
 use tlc_core::{colour, infrared};
-use tlc_solve::video::{MOST_FRAMES, TimedFrame, Video};
-
-/// The frames in memory at once: a block, the one that ended it, and a few being read.
-const POOL: usize = MOST_FRAMES + 4;
+use tlc_solve::video::{TimedFrame, Video};
 
 /// Opens a file, or standard input.
 pub fn open(path: Option<&Path>) -> Result<Reader> {
@@ -44,18 +41,13 @@ pub struct Feed {
 impl Feed {
     pub fn start(mut reader: Reader) -> Result<(Self, Video<'static>)> {
         let header = reader.header().clone();
-        let ((pool, spare), (send, frames)) = (channel(), channel());
-        (0..POOL).for_each(|_| drop(pool.send(Record::default())));
-        let mut latest = f64::MIN;
+        let ((send, frames), mut latest) = (channel(), f64::MIN);
         let mut read = move |reader: &mut Reader| -> Result<Option<TimedFrame>> {
-            let mut record = spare.recv()?;
-            if !reader.read(&mut record)? {
-                return Ok(None);
-            }
+            let Some(record) = reader.hold()? else { return Ok(None) };
             let t = record.label.t_s.context("the frames have no times; give tlc-hue --fps")?;
             ensure!(t >= latest, "the frame at {t} s comes after the one at {latest} s");
             latest = t;
-            Ok(Some(TimedFrame::pooled(t, record, pool.clone())))
+            Ok(Some(TimedFrame::new(t, record)))
         };
         let thread = std::thread::Builder::new().spawn(move || {
             while let Some(frame) = read(&mut reader).transpose() {

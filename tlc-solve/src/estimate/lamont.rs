@@ -131,7 +131,7 @@ pub fn solve(
     while let Some(frame) = video.next_frame()? {
         window.drain(..(window.len() + 1).saturating_sub(WINDOW));
         window.push_back(frame);
-        let frames = window.iter().map(|frame| Frame::of(&frame.record)).collect::<Result<Vec<_>>>()?;
+        let frames = window.iter().map(|frame| Frame::of_held(&frame.record)).collect::<Result<Vec<_>>>()?;
         let t = window.get(WINDOW / 2).map_or(0.0, |middle| middle.t);
         if let Some(frames) = frames.as_array().filter(|_| t > 0.0) {
             let estimates = procedure.estimates(frames, t, &test.forcing.readings(t), &test.pixels);

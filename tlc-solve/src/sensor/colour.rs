@@ -37,7 +37,7 @@ pub fn luma_deficit(hue: f32) -> f32 {
 
 /// The planes of each colour frame of a block, with its time in ticks.
 pub fn planes<'a>(block: &Block<'a>) -> impl Iterator<Item = (Frame<'a>, u16)> + use<'a> {
-    block.ticked().filter_map(|(record, tick)| Some((Frame::of(record).ok()?, tick)))
+    block.ticked().filter_map(|(record, tick)| Some((Frame::of_held(record).ok()?, tick)))
 }
 
 /// Runs `work`, which must be marked to inline, with the widest vector instructions that the processor has.

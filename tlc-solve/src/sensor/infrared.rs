@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use tlc_core::infrared::temperatures;
 
 use super::{Sample, TILE};
 use crate::video::{Block, MOST_FRAMES, TimedFrame};
@@ -13,7 +12,7 @@ pub const SIGNAL_PER_KELVIN: f32 = 25.0;
 
 /// Which of the block's frames have a reading at a pixel.
 pub(super) fn counted(block: &Block, pixel: usize) -> [bool; MOST_FRAMES] {
-    let reads = |frame: &TimedFrame| temperatures(&frame.record).is_ok_and(|values| values[pixel].is_finite());
+    let reads = |frame: &TimedFrame| frame.record.plane::<f32>(0).is_some_and(|values| values[pixel].is_finite());
     std::array::from_fn(|at| block.frames.get(at).is_some_and(reads))
 }
 
@@ -22,7 +21,7 @@ pub(super) fn counted(block: &Block, pixel: usize) -> [bool; MOST_FRAMES] {
 pub(super) fn means(block: &Block, pixels: Range<usize>, mut visit: impl FnMut(usize, Sample)) {
     let (mut counts, mut sums, mut ticks) = ([0f32; TILE], [0f32; TILE], [0f32; TILE]);
     for (record, tick) in block.ticked() {
-        let row = temperatures(record).map_or(&[][..], |values| &values[pixels.clone()]);
+        let row = record.plane::<f32>(0).map_or(&[][..], |values| &values[pixels.clone()]);
         for (at, &temperature) in (0..TILE).zip(row) {
             let (count, temperature) = if temperature.is_finite() { (1.0, temperature) } else { (0.0, 0.0) };
             counts[at] += count;
