@@ -4,6 +4,8 @@
 //! crystals' light add. So both colours are turned from camera levels into light, and the backdrop's is subtracted.
 //! tlc-calib and tlc-solve must do this in the same way, and a stored calibration depends on every constant here.
 
+use crate::fast::larger;
+
 /// The most frames before time 0 that are averaged to give the backdrop.
 pub const FRAMES: usize = 16;
 
@@ -48,12 +50,6 @@ pub fn hue(light: [f32; 3]) -> f32 {
     let (primary, lean) = if green == top { (120.0, blue - red) } else { (240.0, red - green) };
     let (primary, lean) = if red == top { (0.0, green - blue) } else { (primary, lean) };
     primary + 60.0 * lean / larger(top - bottom, 1e-6)
-}
-
-/// The larger of two numbers in one instruction, which `f32::max` is not.
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ pub mod cli;
 pub mod colour;
 pub mod conduction;
 pub mod correlations;
+pub mod fast;
 pub mod geometry;
 pub mod infrared;
 pub mod log;

@@ -1,15 +1,14 @@
 //! Hue, chroma and value of the HSV hexcone, in the codes of [`tlc_core::colour`].
 
-use crate::rgb::Rgb;
+use tlc_core::fast::{larger, smaller};
 
 /// The least value that is stored as 255, which marks a pixel as clipped.
 pub const CLIPPED: f32 = 254.5;
 
 /// Converts a row of colours.
 #[inline(always)]
-pub fn convert([red, green, blue]: Rgb, hue: &mut [u16], chroma: &mut [u8], value: &mut [u8]) {
-    let colours = red.iter().zip(green).zip(blue);
-    for (((hue, chroma), value), ((&r, &g), &b)) in hue.iter_mut().zip(chroma).zip(value).zip(colours) {
+pub fn convert(colours: impl Iterator<Item = [f32; 3]>, hue: &mut [u16], chroma: &mut [u8], value: &mut [u8]) {
+    for (((hue, chroma), value), [r, g, b]) in hue.iter_mut().zip(chroma).zip(value).zip(colours) {
         let (top, bottom) = (larger(r, larger(g, b)), smaller(r, smaller(g, b)));
         // Sixths of a turn from magenta to the strongest primary, and the lean away from it.
         let (primary, lean) = if g == top { (3.0, b - r) } else { (5.0, r - g) };
@@ -18,18 +17,6 @@ pub fn convert([red, green, blue]: Rgb, hue: &mut [u16], chroma: &mut [u8], valu
         *chroma = round(smaller(top - bottom, 255.0)) as u8;
         *value = round(smaller(larger(top, 0.0), 255.0)) as u8;
     }
-}
-
-/// The larger of two numbers in one instruction, which `f32::max` is not, as it minds NaN.
-#[inline(always)]
-pub fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-/// The smaller of two numbers, as [`larger`] is the larger.
-#[inline(always)]
-pub fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
 }
 
 /// The nearest whole number, in the low 22 bits. Adding 1.5 × 2²³ leaves it there; unlike a cast, that vectorises.

@@ -3,7 +3,8 @@
 //! A camera stores levels on a curve that is taken to be that of sRGB (IEC 61966-2-1). With the level v and the light L
 //! both from 0 to 1, L = v / 12.92 up to v = 0.04045, and L = ((v + 0.055) / 1.055)^2.4 above it.
 
-use crate::hsv::{larger, smaller};
+use tlc_core::fast::{larger, smaller};
+
 use crate::rgb::Rgb;
 
 const EXPONENT: f64 = 2.4;

@@ -20,6 +20,7 @@ mod track;
 mod view;
 mod warp;
 mod watch;
+mod ycbcr;
 
 fn main() -> std::process::ExitCode {
     tlc_core::cli::run(cmd::run)

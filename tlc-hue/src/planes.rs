@@ -1,6 +1,8 @@
 //! The planes of one frame of the stream: hue, chroma and value, or temperature.
 
-use crate::hsv::{self, CLIPPED, larger};
+use tlc_core::fast::larger;
+
+use crate::hsv::{self, CLIPPED};
 use crate::light::Gain;
 use crate::orientation::Orientation;
 use crate::rgb::Rgb;
@@ -81,6 +83,18 @@ pub struct Band<'a> {
 }
 
 impl Band<'_> {
+    /// Whether [`Band::store_row`] serves.
+    pub fn is_plain(&self) -> bool {
+        self.gain.is_none() && self.temperature.is_empty()
+    }
+
+    /// Stores a whole row of colours as they are.
+    #[inline(always)]
+    pub fn store_row(&mut self, y: usize, colours: impl Iterator<Item = [f32; 3]>) {
+        let span = y * self.width..(y + 1) * self.width;
+        hsv::convert(colours, &mut self.hue[span.clone()], &mut self.chroma[span.clone()], &mut self.value[span]);
+    }
+
     /// Stores part of row `y`, from column `x` on.
     ///
     /// Where pixels were made from others, `peaks` holds the highest level among those; otherwise it is empty. A pixel
@@ -97,7 +111,13 @@ impl Band<'_> {
             gain.apply(rgb, &mut self.gained);
             colours = self.gained.each_ref().map(Vec::as_slice);
         }
-        hsv::convert(colours, &mut self.hue[span], chroma, value);
+        let [red, green, blue] = colours;
+        hsv::convert(
+            red.iter().zip(green).zip(blue).map(|((&r, &g), &b)| [r, g, b]),
+            &mut self.hue[span],
+            chroma,
+            value,
+        );
         if self.gain.is_some() && peaks.is_empty() {
             for (value, ((&r, &g), &b)) in value.iter_mut().zip(rgb[0].iter().zip(rgb[1]).zip(rgb[2])) {
                 *value = if larger(r, larger(g, b)) >= CLIPPED { u8::MAX } else { *value };

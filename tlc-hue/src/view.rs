@@ -2,17 +2,18 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
+use tlc_core::fast::larger;
 use tlc_core::geometry::Rect;
 
-use crate::hsv::larger;
 use crate::light::Gain;
 use crate::motion::Motion;
 use crate::orientation::Orientation;
-use crate::picture::Picture;
+use crate::picture::{Layout, Picture};
 use crate::planes::{Band, Planes};
 use crate::rgb::{Rgb, Rows};
 use crate::steady::Resampler;
 use crate::warp::{self, Warp};
+use crate::ycbcr;
 
 /// The stored rows that one core resamples together.
 const BAND_HEIGHT: usize = 128;
@@ -123,6 +124,17 @@ impl WithSimd for Kernel<'_> {
             Method::Blocks { area, bin } => (area, bin),
             Method::Warp(ref warp) => return warp.render(picture, motion, &mut out),
         };
+        // The usual video, with nothing to correct, is quicker without a stop at red, green and blue.
+        if let (Layout::YCbCr(coding), 8, 1, None, true) =
+            (picture.format.layout, picture.format.depth, bin, motion, out.is_plain())
+        {
+            let (x, top) = (area.x - picture.window.x, area.y - picture.window.y + out.top);
+            let (mut row, samples) = (ycbcr::Row::default(), bytemuck::cast_slice::<_, u8>(&picture.words));
+            for y in 0..out.height {
+                out.store_row(y, row.load(picture, coding, samples, x..x + out.width, top + y));
+            }
+            return;
+        }
         let (mut rows, mut resampler, mut binner) = (Rows::new(arch), Resampler::default(), Binner::default());
         let step = motion.map_or(out.width, |motion| Resampler::widest_tile(motion).div_ceil(bin));
         for left in (0..out.width).step_by(step) {
@@ -201,7 +213,7 @@ mod tests {
     use tlc_core::geometry::Point;
 
     use super::*;
-    use crate::picture::{Format, Layout, Matrix, Range, Sampling, YCbCr, whole};
+    use crate::picture::{Format, Matrix, Range, Sampling, YCbCr, whole};
 
     #[test]
     fn any_motion_gives_the_colour_that_it_points_to() {

@@ -1,9 +1,10 @@
 //! Resampling a picture at places of our choosing.
 
+use tlc_core::fast::larger;
 use tlc_core::geometry::{Point, Rect};
 
 use crate::cutout::{Bounds, Cutout};
-use crate::hsv::{CLIPPED, larger};
+use crate::hsv::CLIPPED;
 use crate::motion::Motion;
 use crate::picture::{Picture, union};
 use crate::planes::{Band, OUT_OF_VIEW};

@@ -73,6 +73,7 @@ impl Recording {
             sensor.for_each_sample(
                 block,
                 histories.tiles(),
+                |_, _| (),
                 |_, _, _| Ok(()),
                 |tile, pixel, sample, ()| tile.add(pixel, block, sample),
             );

@@ -156,6 +156,7 @@ impl Solver {
         self.sensor.for_each_sample(
             &block,
             self.fits.par_chunks_mut(TILE),
+            |_, _| (),
             |_, pixel, sample| estimate(pixel, sample.temperature).ok_or(Reason::Impossible),
             |fits, pixel, sample, estimate| {
                 let (fit, other) = &mut fits[pixel % TILE];

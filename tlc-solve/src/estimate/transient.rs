@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
+use tlc_core::fast::prefetch;
 use tlc_core::numeric::thinned;
 
 use super::diagnosis::diagnose;
@@ -109,9 +110,16 @@ fn solve_running(
         sensor.for_each_sample(
             block,
             tiles,
+            #[inline(always)]
+            |((fits, _), _), pixel| {
+                prefetch(&fits[pixel % TILE..][..1]);
+                prefetch(&test.pixels[pixel..][..1]);
+            },
+            #[inline(always)]
             |((fits, _), _), pixel, sample| {
                 estimate(table, &test.pixels[pixel], sample, &fits[pixel % TILE]).ok_or(Reason::Impossible)
             },
+            #[inline(always)]
             |((fits, others), histories), pixel, sample, estimate| {
                 fits[pixel % TILE].add(sample, estimate, &mut others[pixel % TILE]);
                 histories.add(pixel, block, sample);

@@ -7,10 +7,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use tlc_core::backdrop::{crystal_light, hue};
+use tlc_core::fast::{larger, prefetch};
 
 use super::TILE;
 use super::colour::{CLIPPED, Colour, luma, planes, with_vectors};
-use super::rgb::{BLUE, GREEN, PARTS, RED, channel};
+use super::rgb::{PARTS, levels};
 use crate::video::{Block, MOST_FRAMES};
 
 /// This many neighbouring pixels are handled at once, and passed over where all of them are dark.
@@ -22,12 +23,10 @@ const LEAST_TOLERANCE: i16 = 32 * PARTS;
 pub struct Backdrop(Vec<BackdropRun>);
 
 #[derive(Clone, Copy)]
-#[repr(align(32))]
+#[repr(align(64))]
 struct BackdropRun {
     /// Red, green and blue, in [`PARTS`].
     rgb: [[i16; RUN]; 3],
-    /// The least of those three, in levels. No channel can have risen by more than a frame's value less this.
-    least: [u8; RUN],
 }
 
 /// One frame's change from the backdrop at one pixel.
@@ -41,8 +40,9 @@ struct Change {
 impl Change {
     #[inline(always)]
     fn new((hue, chroma, value): (u16, u8, u8), backdrop: [i16; 3], faintest: u8) -> Self {
-        let change = |primary: u16, backdrop: i16| channel(primary, hue, chroma, value).wrapping_sub(backdrop);
-        let [red, green, blue] = [change(RED, backdrop[0]), change(GREEN, backdrop[1]), change(BLUE, backdrop[2])];
+        let seen = levels(hue, chroma, value);
+        let change = |channel: usize| seen[channel].wrapping_sub(backdrop[channel]);
+        let [red, green, blue] = [change(0), change(1), change(2)];
         let (top, bottom) = (red.max(green).max(blue), red.min(green).min(blue));
         // Pure white is glare, or a pixel that has left the camera's view.
         let white = (value == u8::MAX) & (chroma == 0);
@@ -101,17 +101,9 @@ impl Sums {
         faintest: u8,
         tick: u16,
     ) {
-        let rise =
-            value.iter().zip(backdrop.least).fold(0, |most, (value, least)| value.saturating_sub(least).max(most));
-        if rise >= faintest {
-            let [red, green, blue] = &backdrop.rgb;
-            for at in 0..RUN {
-                self.add(
-                    at,
-                    Change::new((hue[at], chroma[at], value[at]), [red[at], green[at], blue[at]], faintest),
-                    tick,
-                );
-            }
+        let [red, green, blue] = &backdrop.rgb;
+        for at in 0..RUN {
+            self.add(at, Change::new((hue[at], chroma[at], value[at]), [red[at], green[at], blue[at]], faintest), tick);
         }
     }
 
@@ -125,9 +117,11 @@ impl Sums {
     }
 }
 
-/// The first [`RUN`] values, with zeros after any fewer.
-fn padded<T: Copy + Default>(values: &[T]) -> [T; RUN] {
-    std::array::from_fn(|at| values.get(at).copied().unwrap_or_default())
+/// Run number `run` of a plane. The picture may end inside its last run, which is then filled with zeros.
+#[inline(always)]
+fn padded<T: Copy + Default>(plane: &[T], run: usize) -> [T; RUN] {
+    let (whole, rest) = plane.as_chunks::<RUN>();
+    whole.get(run).copied().unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or_default()))
 }
 
 /// The mean colours of a run of pixels, one array for each quantity so that they are found on vectors.
@@ -144,7 +138,6 @@ struct Means {
 impl Means {
     #[inline(always)]
     fn find(&mut self, sums: &Sums, backdrop: &BackdropRun) {
-        let larger = |a: f32, b: f32| if a > b { a } else { b };
         let top = |[red, green, blue]: [f32; 3]| larger(red, larger(green, blue));
         for at in 0..RUN {
             let (each, level) = (f32::from(sums.count[at].max(1)).recip(), f32::from(PARTS).recip());
@@ -166,42 +159,68 @@ impl Means {
 impl Backdrop {
     /// The mean of frames in which the crystals are dark.
     pub fn of(block: &Block, pixels: usize) -> Self {
-        let count = block.frames.len().max(1) as i32;
+        let count = block.frames.len().max(1) as f32;
         let run = |run: usize| {
-            let mut sums = [[0i16; RUN]; 3];
-            for (frame, _) in planes(block) {
-                let (hue, chroma, value) =
-                    (&frame.hue[run * RUN..], &frame.chroma[run * RUN..], &frame.value[run * RUN..]);
-                for (sums, primary) in sums.iter_mut().zip([RED, GREEN, BLUE]) {
-                    for (sum, ((&hue, &chroma), &value)) in sums.iter_mut().zip(hue.iter().zip(chroma).zip(value)) {
-                        *sum = sum.saturating_add(channel(primary, hue, chroma, value));
+            with_vectors(
+                #[inline(always)]
+                || {
+                    let mut sums = [[0i16; RUN]; 3];
+                    for (frame, _) in planes(block) {
+                        let (hue, chroma, value) =
+                            (padded(frame.hue, run), padded(frame.chroma, run), padded(frame.value, run));
+                        for at in 0..RUN {
+                            for (sums, level) in sums.iter_mut().zip(levels(hue[at], chroma[at], value[at])) {
+                                sums[at] = sums[at].saturating_add(level);
+                            }
+                        }
                     }
-                }
-            }
-            let rgb = sums.map(|sums| sums.map(|sum| (i32::from(sum) + count / 2).div_euclid(count) as i16));
-            let least = |at: usize| (rgb[0][at].min(rgb[1][at]).min(rgb[2][at]) / PARTS).clamp(0, 255) as u8;
-            BackdropRun { rgb, least: std::array::from_fn(least) }
+                    sums.as_flattened_mut()
+                        .iter_mut()
+                        .for_each(|sum| *sum = (f32::from(*sum) / count + 0.5).floor() as i16);
+                    BackdropRun { rgb: sums }
+                },
+            )
         };
         Self((0..pixels.div_ceil(RUN)).into_par_iter().map(run).collect())
     }
 
-    /// Sums the runs from number `first` on, one for each of `sums`.
+    /// The numbers of those `runs`, which lie in one tile, in which some pixel is bright enough to be lit in some frame.
     #[inline(always)]
-    fn sum(&self, block: &Block, first: usize, faintest: u8, sums: &mut [Sums]) {
-        let (start, backdrop) = (first * RUN, &self.0[first..][..sums.len()]);
-        for (frame, tick) in planes(block) {
-            let (hue, last_hues) = frame.hue[start..].as_chunks();
-            let (chroma, last_chromas) = frame.chroma[start..].as_chunks();
-            let (value, last_values) = frame.value[start..].as_chunks();
-            for ((sums, backdrop), ((hue, chroma), value)) in
-                sums.iter_mut().zip(backdrop).zip(hue.iter().zip(chroma).zip(value))
-            {
-                sums.add_frame((hue, chroma, value), backdrop, faintest, tick);
+    fn bright_runs(&self, block: &Block, runs: Range<usize>, faintest: u8) -> Vec<usize> {
+        let (start, mut highest) = (runs.start * RUN, [0u8; TILE]);
+        for (frame, _) in planes(block) {
+            highest.iter_mut().zip(&frame.value[start..]).for_each(|(highest, value)| *highest = *value.max(highest));
+        }
+        let mut bright = Vec::with_capacity(runs.len());
+        for (run, highest) in runs.zip(highest.as_chunks::<RUN>().0) {
+            // No channel can have risen by more than the value less the backdrop's lowest channel.
+            let [red, green, blue] = &self.0[run].rgb;
+            let rise = |at: usize| (i16::from(highest[at]) * PARTS).wrapping_sub(red[at].min(green[at]).min(blue[at]));
+            if (0..RUN).fold(faintest == 0, |any, at| any | (rise(at) >= i16::from(faintest) * PARTS)) {
+                bright.push(run);
             }
-            // The picture may end inside its last run.
-            if let Some(sums) = sums.get_mut(hue.len()) {
-                let last = (&padded(last_hues), &padded(last_chromas), &padded(last_values));
-                sums.add_frame(last, &backdrop[hue.len()], faintest, tick);
+        }
+        bright
+    }
+
+    /// Sums each of `runs` into one of `sums`.
+    #[inline(always)]
+    fn sum(&self, block: &Block, runs: &[usize], faintest: u8, sums: &mut [Sums]) {
+        let mut frames = planes(block).peekable();
+        while let Some((frame, tick)) = frames.next() {
+            let next = frames.peek().map_or(frame, |(next, _)| *next);
+            let (next_hues, next_chromas) = (next.hue.as_chunks::<RUN>().0, next.chroma.as_chunks::<RUN>().0);
+            let (hues, chromas, values) =
+                (frame.hue.as_chunks().0, frame.chroma.as_chunks().0, frame.value.as_chunks().0);
+            for (&run, sums) in runs.iter().zip(&mut *sums) {
+                if let (Some(hue), Some(chroma), Some(value)) = (hues.get(run), chromas.get(run), values.get(run)) {
+                    next_hues.get(run).into_iter().for_each(|hue| prefetch(hue));
+                    next_chromas.get(run).into_iter().for_each(|chroma| prefetch(chroma));
+                    sums.add_frame((hue, chroma, value), &self.0[run], faintest, tick);
+                } else {
+                    let last = (&padded(frame.hue, run), &padded(frame.chroma, run), &padded(frame.value, run));
+                    sums.add_frame(last, &self.0[run], faintest, tick);
+                }
             }
         }
     }
@@ -255,12 +274,17 @@ impl Backdrop {
     #[inline(always)]
     pub fn means(&self, block: &Block, pixels: Range<usize>, faintest: u8, mut visit: impl FnMut(usize, Colour)) {
         let runs = pixels.start / RUN..pixels.end.div_ceil(RUN).min(pixels.start / RUN + TILE / RUN);
-        let (mut sums, mut means, delay) = ([Sums::NONE; TILE / RUN], Means::default(), block.delay());
-        with_vectors(
+        let (mut sums, mut means, delay) = (Vec::new(), Means::default(), block.delay());
+        let runs = with_vectors(
             #[inline(always)]
-            || self.sum(block, runs.start, faintest, &mut sums[..runs.len()]),
+            || {
+                let runs = self.bright_runs(block, runs, faintest);
+                sums.resize(runs.len(), Sums::NONE);
+                self.sum(block, &runs, faintest, &mut sums);
+                runs
+            },
         );
-        for (run, sums) in runs.zip(&mut sums).filter(|(_, sums)| sums.count != [0; RUN]) {
+        for (run, sums) in runs.into_iter().zip(&mut sums).filter(|(_, sums)| sums.count != [0; RUN]) {
             let wanted = pixels.start.saturating_sub(run * RUN)..(pixels.end - run * RUN).min(RUN);
             with_vectors(
                 #[inline(always)]
@@ -300,6 +324,10 @@ impl Backdrop {
 mod tests {
     use super::*;
     use crate::sensor::colour::test_frames;
+
+    /// The stored hues of pure green and blue.
+    const GREEN: u16 = 32_768;
+    const BLUE: u16 = 54_613;
 
     /// The backdrop is green (20, 80, 20). The crystals add only red, so their hue is 0 although the pixel is yellow.
     #[test]

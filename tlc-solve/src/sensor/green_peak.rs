@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::TILE;
 use super::colour::{planes, with_vectors};
-use super::rgb::{self, GREEN, channel};
+use super::rgb::{self, levels};
 pub use super::summit::Timing;
 use super::summit::{Level, crossing, summit};
 use crate::estimate::Reason;
@@ -89,7 +89,7 @@ impl Tile {
             let row = frame.hue[start..].iter().zip(&frame.chroma[start..]).zip(&frame.value[start..]);
             for (at, ((&hue, &chroma), &value)) in (0..TILE).zip(row) {
                 let keep = u16::from(chroma >= faintest).wrapping_neg();
-                sums[at] = sums[at].wrapping_add(channel(GREEN, hue, chroma, value).max(0) as u16 & keep);
+                sums[at] = sums[at].wrapping_add(levels(hue, chroma, value)[1].max(0) as u16 & keep);
                 counts[at] = counts[at].wrapping_sub(keep);
             }
         }

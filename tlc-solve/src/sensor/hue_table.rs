@@ -2,6 +2,7 @@
 
 use tlc_core::calibration::Curve;
 use tlc_core::colour::HUE_OFFSET;
+use tlc_core::fast::{index, larger, smaller};
 use tlc_core::numeric::interpolate;
 
 use super::colour::{Colour, luma_deficit};
@@ -146,9 +147,9 @@ impl HueTable {
     #[inline(always)]
     fn entry(&self, hue: f32) -> Option<(&Entry, f32)> {
         let place = (hue - HUE_OFFSET as f32) * (1.0 / DEGREES as f32);
-        let at = (place as u32 as usize).min(ENTRIES - 1);
+        let at = index::<ENTRIES>(place);
         let entry = &self.entries[at];
-        (entry.taper > 0.0).then_some((entry, entry.temperature + entry.rise * (place - at as f32)))
+        (entry.taper > 0.0).then_some((entry, entry.temperature + entry.rise * (place - at as i32 as f32)))
     }
 
     /// What a hue stands for, with no regard to its chroma.
@@ -175,12 +176,13 @@ impl HueTable {
             return Err(Reason::Unchanging);
         }
         // A tinted backdrop that is not taken out shifts the hue of a faint colour, so a colour must be brighter there.
-        let tinted = if backdrop < entry.least_chroma { (3.0 * backdrop).min(2.0 * entry.least_chroma) } else { 0.0 };
+        let tinted =
+            if backdrop < entry.least_chroma { smaller(3.0 * backdrop, 2.0 * entry.least_chroma) } else { 0.0 };
         // Video codecs spread chroma, but not luma, over a dark neighbour such as a rib. That shows as too little
         // luma, or as chroma well above value, which is a negative red, green or blue.
         let luma = colour.luma.unwrap_or(colour.value - entry.luma_deficit * colour.chroma);
         let borrowed = luma < entry.least_luma || colour.chroma > 1.25 * colour.value;
-        if colour.chroma < entry.least_chroma.max(tinted) || borrowed {
+        if colour.chroma < larger(entry.least_chroma, tinted) || borrowed {
             return Err(Reason::Dim);
         }
         // The noise in hue goes as one over chroma. An overexposed colour gets a tenth of the weight.

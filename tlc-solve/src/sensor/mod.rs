@@ -17,10 +17,11 @@ mod summit;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use tlc_core::calibration::{self, Calibration, Direction};
+use tlc_core::fast::prefetch;
 use tlc_core::geometry::Rect;
 
 use backdrop::Backdrop;
-use colour::Colour;
+use colour::{Colour, with_vectors};
 pub use hue_scale::HueScale;
 use hue_table::Baseline;
 pub use hue_table::ColourLimits;
@@ -163,12 +164,14 @@ impl Sensor {
 
     /// The one loop over tiles, on all cores. `tiles` holds an estimator's state for each [`TILE`] pixels in turn.
     ///
-    /// `estimate` gets that state, a pixel's index in the picture and its sample, and may refuse the sample. `add` then
-    /// takes the estimate into the state. Two short loops run faster than one long one.
+    /// `expect` gets that state and the index in the picture of a pixel that has a sample, and may prefetch what the
+    /// others will need. `estimate` gets the sample too, and may refuse it. `add` then takes the estimate into the state.
+    /// Short loops run faster than one long one.
     pub(crate) fn for_each_sample<T: Send, E>(
         &mut self,
         block: &Block,
         tiles: impl IndexedParallelIterator<Item = T>,
+        expect: impl Fn(&T, usize) + Sync,
         estimate: impl Fn(&T, usize, &Sample) -> Result<E, Reason> + Sync,
         add: impl Fn(&mut T, usize, &Sample, &E) + Sync,
     ) {
@@ -176,33 +179,50 @@ impl Sensor {
         let tiles = self.pixels.par_chunks_mut(TILE).zip(tiles).enumerate().with_min_len(16);
         let buffers = || (Vec::with_capacity(TILE), Vec::with_capacity(TILE));
         tiles.for_each_init(buffers, |(samples, estimates), (tile, (pixels, mut state))| {
-            instrument.read_tile(block, tile * TILE, pixels, samples);
-            estimates.clear();
-            estimates.extend(samples.iter().map(|(at, sample)| estimate(&state, tile * TILE + at, sample)));
-            for ((at, sample), estimate) in samples.iter().zip(estimates.iter()) {
-                let quality = &mut pixels[*at].quality;
-                match estimate {
-                    Ok(estimate) => {
-                        add(&mut state, tile * TILE + at, sample, estimate);
-                        quality.see(sample.luma, sample.chroma);
-                        quality.clipped |= sample.clipped;
+            with_vectors(
+                #[inline(always)]
+                || {
+                    samples.clear();
+                    instrument.read_tile(
+                        block,
+                        tile * TILE,
+                        pixels,
+                        #[inline(always)]
+                        |at, sample| {
+                            expect(&state, tile * TILE + at);
+                            samples.push((at, sample));
+                        },
+                    );
+                    estimates.clear();
+                    for (at, sample) in samples.iter() {
+                        estimates.push(estimate(&state, tile * TILE + at, sample));
                     }
-                    Err(reason) => quality.refuse(*reason),
-                }
-            }
+                    for ((at, sample), estimate) in samples.iter().zip(estimates.iter()) {
+                        let quality = &mut pixels[*at].quality;
+                        match estimate {
+                            Ok(estimate) => {
+                                add(&mut state, tile * TILE + at, sample, estimate);
+                                quality.see(sample.luma, sample.chroma);
+                                quality.clipped |= sample.clipped;
+                            }
+                            Err(reason) => quality.refuse(*reason),
+                        }
+                    }
+                },
+            )
         });
     }
 
     /// The sample that [`Self::for_each_sample`] gives for one pixel, and which of the block's frames are in it.
     pub(crate) fn sample(&self, block: &Block, pixel: usize) -> Option<(Sample, Vec<bool>)> {
-        let mut samples = Vec::new();
-        self.instrument.read_tile(block, pixel, &mut [self.pixels[pixel]], &mut samples);
+        let mut found = None;
+        self.instrument.read_tile(block, pixel, &mut [self.pixels[pixel]], |_, sample| found = Some(sample));
         let counted = match &self.instrument {
             Instrument::Crystals { scale, backdrop: None } => raw_colour::counted(block, pixel, scale.faintest),
             Instrument::Crystals { scale, backdrop: Some(backdrop) } => backdrop.counted(block, pixel, scale.faintest),
             Instrument::Infrared => infrared::counted(block, pixel),
         };
-        Some((samples.first()?.1, counted.into()))
+        Some((found?, counted.into()))
     }
 
     /// What one frame shows at one pixel, however faint.
@@ -267,16 +287,19 @@ pub fn check_direction(calibration: &Calibration, test: Direction) -> Option<War
 }
 
 impl Instrument {
-    /// Fills `samples` with those of `pixels`, each with its place among them. `start` is the first pixel's index.
-    fn read_tile(&self, block: &Block, start: usize, pixels: &mut [PixelOptics], samples: &mut Vec<(usize, Sample)>) {
-        samples.clear();
+    /// Calls `visit` with the place among `pixels` and the sample of each that has one. `start` is the first one's index.
+    #[inline(always)]
+    fn read_tile(&self, block: &Block, start: usize, pixels: &mut [PixelOptics], mut visit: impl FnMut(usize, Sample)) {
         let range = start..start + pixels.len();
         let Self::Crystals { scale, backdrop } = self else {
             return infrared::means(block, range, |at, sample| {
-                samples.extend(pixels[at].angle.is_ok().then_some((at, sample)));
+                if pixels[at].angle.is_ok() {
+                    visit(at, sample);
+                }
             });
         };
-        let mut tile = TileReader { scale, start, pixels, samples };
+        prefetch(pixels);
+        let mut tile = TileReader { scale, start, pixels, visit };
         match backdrop {
             Some(backdrop) => backdrop.means(
                 block,
@@ -297,19 +320,19 @@ impl Instrument {
 }
 
 /// Turns the colours of one tile into samples.
-struct TileReader<'a> {
+struct TileReader<'a, V> {
     scale: &'a HueScale,
     start: usize,
     pixels: &'a mut [PixelOptics],
-    samples: &'a mut Vec<(usize, Sample)>,
+    visit: V,
 }
 
-impl TileReader<'_> {
+impl<V: FnMut(usize, Sample)> TileReader<'_, V> {
     #[inline(always)]
     fn read(&mut self, at: usize, colour: Colour) {
         let PixelOptics { angle: Ok(angle), baseline, quality } = &mut self.pixels[at] else { return };
         match self.scale.sample(*angle, self.start + at, colour, *baseline) {
-            Ok(sample) => self.samples.push((at, sample)),
+            Ok(sample) => (self.visit)(at, sample),
             Err(reason) => quality.refuse(reason),
         }
     }

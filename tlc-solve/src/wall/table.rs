@@ -3,6 +3,7 @@
 //! Conduction is linear, so a pixel's temperature is a weighted sum of these tables, and finding h is a look-up.
 
 use tlc_core::conduction::Responses;
+use tlc_core::fast::index;
 
 use super::{FluidHistory, Forcing, PixelConditions};
 
@@ -64,14 +65,14 @@ impl ResponseTable {
     /// A pixel's temperature at `ln_h`, which is held to the grid.
     #[inline(always)]
     pub fn surface(&self, pixel: &PixelConditions, ln_h: f32) -> SurfaceTemperature {
-        let cell = (((ln_h - LN_FIRST) * (1.0 / LN_STEP) + 0.5) as i32).clamp(0, CELLS as i32 - 1) as usize;
+        let cell = index::<CELLS>((ln_h - LN_FIRST) * (1.0 / LN_STEP) + 0.5);
         let step = self.tables[self.tables.len() - 1][cell];
         let mut sum = step.map(|part| part * (self.reference - pixel.initial));
         for (place, weight) in pixel.mix.places.into_iter().zip(pixel.mix.weights) {
             let entry = self.tables[usize::from(place)][cell];
             sum = std::array::from_fn(|part| sum[part] + weight * entry[part]);
         }
-        let ([rise, first, second, dt_dtime], beyond) = (sum, ln_h - (LN_FIRST + LN_STEP * cell as f32));
+        let ([rise, first, second, dt_dtime], beyond) = (sum, ln_h - (LN_FIRST + LN_STEP * cell as i32 as f32));
         SurfaceTemperature {
             temperature: pixel.initial + rise + (first + 0.5 * second * beyond) * beyond,
             dt_dlnh: first + second * beyond,
