@@ -102,8 +102,9 @@ pub fn solve(
     let (pixels, tests) = (recordings[0].test.pixels.len(), recordings.len());
     let mut solution = Solution::unsolved(sensor.frame());
     let mut effectiveness = vec![None; pixels];
-    let mut readings = vec![Readings::default(); pixels * tests];
-    let answers = solution.outcomes.par_iter_mut().zip(&mut effectiveness).zip(readings.par_chunks_mut(tests));
+    let mut readings = settings.sideways.blank_readings(pixels * tests);
+    let answers =
+        solution.outcomes.par_iter_mut().zip(&mut effectiveness).zip(sideways::each_pixel(&mut readings, pixels));
     answers.enumerate().with_min_len(256).for_each_with(
         fitter.clone(),
         |fitter, (pixel, ((outcome, effectiveness), readings))| {

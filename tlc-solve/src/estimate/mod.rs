@@ -12,6 +12,7 @@ pub mod lamont;
 mod model;
 mod outcome;
 pub mod peak;
+mod pixel_fits;
 pub mod point;
 mod points;
 mod recording;

@@ -174,21 +174,16 @@ pub fn solve(
     );
 
     let mut solution = Solution::unsolved(frame);
-    let (mut times, mut readings) = (vec![f32::NAN; pixels], Vec::new());
-    solution.outcomes.par_iter_mut().zip(&mut times).enumerate().for_each_with(
-        solver.clone(),
-        |solver, (pixel, (outcome, time))| {
-            *outcome = fit(solver, pixel).map(|ln_h| solver.answer(pixel, ln_h, &settings.uncertainty));
-            *time = outcome.map_or(f32::NAN, |_| solver.reached[0].timing.t);
-        },
-    );
-    if settings.sideways.pixel_size.is_some() {
-        readings.par_extend((0..pixels).into_par_iter().map_with(solver, |solver, pixel| {
-            let gain =
-                |reached: &Reached| (reached.timing.t, [reached.share / f64::from(reached.surface.dt_dlnh), 0.0]);
-            fit(solver, pixel).map(|_| Readings::of(solver.reached.iter().map(gain))).unwrap_or_default()
-        }));
-    }
+    let (mut times, mut readings) = (vec![f32::NAN; pixels], settings.sideways.blank_readings(pixels));
+    let answers = solution.outcomes.par_iter_mut().zip(&mut times).zip(sideways::each_pixel(&mut readings, pixels));
+    answers.enumerate().for_each_with(solver, |solver, (pixel, ((outcome, time), readings))| {
+        *outcome = fit(solver, pixel).map(|ln_h| solver.answer(pixel, ln_h, &settings.uncertainty));
+        *time = outcome.map_or(f32::NAN, |_| solver.reached[0].timing.t);
+        let gain = |reached: &Reached| (reached.timing.t, [reached.share / f64::from(reached.surface.dt_dlnh), 0.0]);
+        for readings in readings.iter_mut().filter(|_| outcome.is_ok()) {
+            *readings = Readings::of(solver.reached.iter().map(gain));
+        }
+    });
     solution.times = Some(times);
     solution.checks.push(Check::new(
         Fault::Drift,

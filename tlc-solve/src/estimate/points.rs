@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use tlc_core::calibration::Direction;
 
 use super::Placement;
-use crate::sensor::{Sample, Sensor, TILE};
+use crate::sensor::{Sample, Samples, Sensor, TILE};
 use crate::video::Block;
 
 /// Another colour play begins where the temperature steps back by this share of the band. In a mixture it also
@@ -156,22 +156,19 @@ pub struct HistoryTile<'a> {
     points: &'a mut [Point],
 }
 
-/// Whether a pixel is among those that have points. The choice shifts from tile to tile, so as not to form columns.
-#[inline(always)]
-fn chosen(pixel: usize, stride: usize) -> bool {
-    (pixel + 37 * (pixel / TILE)) & (stride - 1) == 0
+/// The places in tile number `tile` of the pixels that have points. They shift from tile to tile, so as not to form
+/// columns.
+fn chosen(tile: usize, stride: usize) -> impl Iterator<Item = usize> {
+    ((37 * tile).wrapping_neg() % stride..TILE).step_by(stride)
 }
 
 impl HistoryTile<'_> {
-    #[inline(always)]
-    pub fn add(&mut self, pixel: usize, block: &Block, sample: &Sample) {
-        if chosen(pixel, self.stride) {
-            let slots = self.condenser.slots;
-            self.condenser.add(
-                &mut self.points[pixel % TILE / self.stride * slots..][..slots],
-                block.middle as f32,
-                sample,
-            );
+    pub fn add(&mut self, block: &Block, samples: &Samples) {
+        for (at, points) in chosen(samples.first / TILE, self.stride).zip(self.points.chunks_mut(self.condenser.slots))
+        {
+            if let Some(sample) = samples.get(at) {
+                self.condenser.add(points, block.middle as f32, &sample);
+            }
         }
     }
 }
@@ -194,7 +191,10 @@ impl Histories {
 
     /// The pixels that have points.
     pub fn pixels(&self) -> impl Iterator<Item = usize> {
-        (0..self.pixels).filter(|pixel| chosen(*pixel, self.stride) && self.slots(*pixel)[0].weight > 0.0)
+        let in_tile = |tile: usize| chosen(tile, self.stride).map(move |at| tile * TILE + at);
+        (0..self.pixels.div_ceil(TILE))
+            .flat_map(in_tile)
+            .filter(|pixel| *pixel < self.pixels && self.slots(*pixel)[0].weight > 0.0)
     }
 
     /// All the slots of one of the chosen pixels.

@@ -70,13 +70,7 @@ impl Recording {
                     Some(histories.condenser.add(&mut points, block.middle as f32, sample))
                 });
             });
-            sensor.for_each_sample(
-                block,
-                histories.tiles(),
-                |_, _| (),
-                |_, _, _| Ok(()),
-                |tile, pixel, sample, ()| tile.add(pixel, block, sample),
-            );
+            sensor.for_each_tile(block, histories.tiles(), |mut tile, samples| tile.add(block, samples));
         })?;
         Ok(recording)
     }

@@ -1,5 +1,6 @@
 //! Applies [`crate::lateral`] to a one-dimensional solution: either estimates the sideways error or takes it out.
 
+use rayon::prelude::*;
 use tlc_core::stream::{Check, Fault, Verdict};
 
 use super::model::Unknowns;
@@ -18,6 +19,19 @@ pub struct Sideways {
     pub pixel_size: Option<f64>,
     /// Whether to take the error out. Otherwise it is only estimated.
     pub correct: bool,
+}
+
+impl Sideways {
+    /// Room for `count` readings, or for none where they would not be used.
+    pub(super) fn blank_readings(&self, count: usize) -> Vec<Readings> {
+        vec![Readings::default(); self.pixel_size.map_or(0, |_| count)]
+    }
+}
+
+/// Each pixel's share of `readings`, which may be none.
+pub fn each_pixel(readings: &mut [Readings], pixels: usize) -> impl IndexedParallelIterator<Item = &mut [Readings]> {
+    let none = (0..pixels).into_par_iter().map(|_| Default::default());
+    readings.par_chunks_mut((readings.len() / pixels.max(1)).max(1)).chain(none).take(pixels)
 }
 
 /// Three readings that stand for all of one pixel's measurements in one test.

@@ -153,16 +153,15 @@ impl Solver {
             let carried = balance.sensitivities.map(|value| value as f32);
             (balance.h > 0.0).then(|| Estimate { ln_h: balance.h.ln() as f32, dt_dlnh: carried[0].recip(), carried })
         };
-        self.sensor.for_each_sample(
-            &block,
-            self.fits.par_chunks_mut(TILE),
-            |_, _| (),
-            |_, pixel, sample| estimate(pixel, sample.temperature).ok_or(Reason::Impossible),
-            |fits, pixel, sample, estimate| {
-                let (fit, other) = &mut fits[pixel % TILE];
-                fit.add(sample, estimate, other);
-            },
-        );
+        self.sensor.for_each_tile(&block, self.fits.par_chunks_mut(TILE), |fits, samples| {
+            for (at, (fit, other)) in fits.iter_mut().enumerate() {
+                let Some(sample) = samples.get(at) else { continue };
+                match estimate(samples.first + at, sample.temperature) {
+                    Some(estimate) => drop(fit.add(&sample, &estimate, other)),
+                    None => samples.refuse(at, Reason::Impossible),
+                }
+            }
+        });
     }
 
     /// `foil` gives the conductance of the foil and its backing, where they are known. Its losses are filled in here.

@@ -2,27 +2,24 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
-use tlc_core::fast::prefetch;
 use tlc_core::numeric::thinned;
 
 use super::diagnosis::diagnose;
 use super::joint::Fitter;
 use super::model::{Model, Parameters, Unknowns};
+use super::pixel_fits::{CARRIED, PixelFits};
 use super::recording::Recording;
-use super::running::{Estimate, Group, Health, RunningFit};
+use super::running::{Group, Health};
 use super::sideways::{self, Readings};
 use super::trace::Trace;
-use super::{Budget, ErrorSource, InputUncertainty, Reason, Settings, Solution, Solved, joint_map};
+use super::{Budget, ErrorSource, InputUncertainty, Settings, Solution, Solved, joint_map};
 use crate::Warning;
-use crate::sensor::{Sample, Sensor, TILE};
+use crate::sensor::Sensor;
 use crate::video::Video;
-use crate::wall::{PixelConditions, ResponseTable, Test, USUAL_LN_H, invert};
+use crate::wall::Test;
 
 /// Beside the running fit, at least about this many pixels keep their points for the diagnosis.
 const DIAGNOSED: usize = 4000;
-/// The running fit carries the changes in ln h for errors in the wall's temperature, in the fluid's and in time.
-/// Then come the sample's time and its square.
-const CARRIED: usize = 5;
 
 /// Finds h for each pixel. With `fit_fluid` it also finds the effectiveness η, where the wall is driven by
 /// T_initial + η·(T_fluid − T_initial). Each of `traces` is filled with one pixel's history.
@@ -45,25 +42,6 @@ pub fn solve(
     let recording = Recording::whole(video, sensor, test, traces, warnings)?;
     let unknowns = if fit_fluid { Unknowns::HAndFluid } else { Unknowns::H };
     Ok(joint_map::solve(vec![recording], unknowns, settings, traces, warnings))
-}
-
-/// The h that one sample means, searched for from the pixel's answer so far. `None` where no h gives it.
-#[inline(always)]
-fn estimate(
-    table: &ResponseTable,
-    pixel: &PixelConditions,
-    sample: &Sample,
-    fit: &RunningFit<CARRIED>,
-) -> Option<Estimate<CARRIED>> {
-    let (ln_h, surface) = invert(
-        #[inline(always)]
-        |ln_h| table.surface(pixel, ln_h).after(sample.delay),
-        sample.temperature,
-        fit.guess().unwrap_or(USUAL_LN_H),
-    )?;
-    let (per_kelvin, t) = (surface.dt_dlnh.recip(), table.t as f32 + sample.delay);
-    let carried = [per_kelvin, -surface.dt_dfluid * per_kelvin, -surface.dt_dtime * per_kelvin, t, t * t];
-    Some(Estimate { ln_h, dt_dlnh: surface.dt_dlnh, carried })
 }
 
 /// A pixel's answer. An error in an input is the same in all frames, so its effect on h is the weighted mean of its
@@ -98,39 +76,22 @@ fn solve_running(
     warnings: &mut Vec<Warning>,
 ) -> Result<Solution> {
     let pixels = recording.test.pixels.len();
-    let (mut fits, mut others) = (vec![RunningFit::default(); pixels], vec![Group::default(); pixels]);
+    let mut fits = PixelFits::new(pixels);
     recording.read(video, warnings, |sensor, histories, test, block, table| {
-        traces.iter_mut().for_each(|trace| {
-            let (mut fit, mut other, conditions) = (fits[trace.pixel], others[trace.pixel], &test.pixels[trace.pixel]);
-            trace.follow(sensor, block, |sample| {
-                Some(fit.add(sample, &estimate(table, conditions, sample, &fit)?, &mut other))
-            });
+        for trace in traces.iter_mut() {
+            let pixel = trace.pixel;
+            trace.follow(sensor, block, |sample| fits.placement(table, &test.pixels, pixel, sample));
+        }
+        sensor.for_each_tile(block, fits.tiles().zip(histories.tiles()), |(mut fits, mut histories), samples| {
+            fits.add(table, &test.pixels, samples);
+            histories.add(block, samples);
         });
-        let tiles = fits.par_chunks_mut(TILE).zip(others.par_chunks_mut(TILE)).zip(histories.tiles());
-        sensor.for_each_sample(
-            block,
-            tiles,
-            #[inline(always)]
-            |((fits, _), _), pixel| {
-                prefetch(&fits[pixel % TILE..][..1]);
-                prefetch(&test.pixels[pixel..][..1]);
-            },
-            #[inline(always)]
-            |((fits, _), _), pixel, sample| {
-                estimate(table, &test.pixels[pixel], sample, &fits[pixel % TILE]).ok_or(Reason::Impossible)
-            },
-            #[inline(always)]
-            |((fits, others), histories), pixel, sample, estimate| {
-                fits[pixel % TILE].add(sample, estimate, &mut others[pixel % TILE]);
-                histories.add(pixel, block, sample);
-            },
-        );
     })?;
-    drop(others);
+    fits.end();
 
     let (recordings, models) = (std::slice::from_ref(&recording), [recording.model(Unknowns::H)]);
     let diagnosis = diagnose(&Fitter::new(recordings, &models), &recording, warnings);
-    let some: Vec<_> = thinned(pixels, 100_000).filter_map(|pixel| fits[pixel].of_video()?.ok()).collect();
+    let some: Vec<_> = thinned(pixels, 100_000).filter_map(|pixel| fits.get(pixel).of_video()?.ok()).collect();
     let health = Health::of(&some);
     warnings.extend(Warning::of_health(health.scatter, health.clipped, false));
     // Compressed video repeats its errors from frame to frame. Then the means of several samples scatter more than
@@ -141,13 +102,13 @@ fn solve_running(
     let uncertainty =
         InputUncertainty { wall: sensor.wall_uncertainty(settings.uncertainty.wall), ..settings.uncertainty };
     let group = |pixel: usize| {
-        let group = sensor.verdict(pixel, fits[pixel].of_video())?;
+        let group = sensor.verdict(pixel, fits.get(pixel).of_video())?;
         models[0].check_backdrop(sensor, pixel, Parameters { ln_h: group.ln_h(), effectiveness: 1.0 }).map(|()| group)
     };
     let mut solution = Solution::unsolved(sensor.frame());
     solution.outcomes.par_iter_mut().enumerate().for_each(|(pixel, outcome)| {
         *outcome = group(pixel)
-            .map(|group| answer(group, &models[0], pixel, &uncertainty, repeats * group.random_u95(health.noise)));
+            .map(|group| answer(&group, &models[0], pixel, &uncertainty, repeats * group.random_u95(health.noise)));
     });
     solution.checks = diagnosis.checks;
     warnings.extend(Warning::of_second_plays(&solution.outcomes));
@@ -156,16 +117,17 @@ fn solve_running(
         trace.finish(&recording, fitted.ok(), &[0]);
     }
 
-    let wanted = if settings.sideways.pixel_size.is_some() { pixels } else { 0 };
-    let readings: Vec<Readings> =
-        (0..wanted).into_par_iter().map(|pixel| group(pixel).map(readings).unwrap_or_default()).collect();
+    let mut all = settings.sideways.blank_readings(pixels);
+    all.par_iter_mut()
+        .enumerate()
+        .for_each(|(pixel, own)| *own = group(pixel).as_ref().map(readings).unwrap_or_default());
     drop(fits);
     sideways::transient(
         &mut solution,
         settings.sideways,
         std::slice::from_ref(&recording.test),
         Unknowns::H,
-        &readings,
+        &all,
         warnings,
     );
     Ok(solution)

@@ -12,6 +12,7 @@ pub mod infrared;
 mod quality;
 mod raw_colour;
 mod rgb;
+mod samples;
 mod summit;
 
 use anyhow::{Result, ensure};
@@ -21,11 +22,13 @@ use tlc_core::fast::prefetch;
 use tlc_core::geometry::Rect;
 
 use backdrop::Backdrop;
-use colour::{Colour, with_vectors};
+use colour::Colour;
+pub(crate) use colour::with_vectors;
 pub use hue_scale::HueScale;
 use hue_table::Baseline;
 pub use hue_table::ColourLimits;
 use quality::ColourQuality;
+pub(crate) use samples::{LANES, SampleLanes, Samples};
 
 use crate::Warning;
 use crate::estimate::Reason;
@@ -164,65 +167,45 @@ impl Sensor {
 
     /// The one loop over tiles, on all cores. `tiles` holds an estimator's state for each [`TILE`] pixels in turn.
     ///
-    /// `expect` gets that state and the index in the picture of a pixel that has a sample, and may prefetch what the
-    /// others will need. `estimate` gets the sample too, and may refuse it. `add` then takes the estimate into the state.
-    /// Short loops run faster than one long one.
-    pub(crate) fn for_each_sample<T: Send, E>(
+    /// `estimate` gets that state and the tile's samples, and may refuse some of them.
+    pub(crate) fn for_each_tile<T: Send>(
         &mut self,
         block: &Block,
         tiles: impl IndexedParallelIterator<Item = T>,
-        expect: impl Fn(&T, usize) + Sync,
-        estimate: impl Fn(&T, usize, &Sample) -> Result<E, Reason> + Sync,
-        add: impl Fn(&mut T, usize, &Sample, &E) + Sync,
+        estimate: impl Fn(T, &mut Samples) + Sync,
     ) {
         let instrument = &self.instrument;
         let tiles = self.pixels.par_chunks_mut(TILE).zip(tiles).enumerate().with_min_len(16);
-        let buffers = || (Vec::with_capacity(TILE), Vec::with_capacity(TILE));
-        tiles.for_each_init(buffers, |(samples, estimates), (tile, (pixels, mut state))| {
+        tiles.for_each_init(Samples::new, |samples, (tile, (pixels, state))| {
             with_vectors(
                 #[inline(always)]
-                || {
-                    samples.clear();
-                    instrument.read_tile(
-                        block,
-                        tile * TILE,
-                        pixels,
-                        #[inline(always)]
-                        |at, sample| {
-                            expect(&state, tile * TILE + at);
-                            samples.push((at, sample));
-                        },
-                    );
-                    estimates.clear();
-                    for (at, sample) in samples.iter() {
-                        estimates.push(estimate(&state, tile * TILE + at, sample));
-                    }
-                    for ((at, sample), estimate) in samples.iter().zip(estimates.iter()) {
-                        let quality = &mut pixels[*at].quality;
-                        match estimate {
-                            Ok(estimate) => {
-                                add(&mut state, tile * TILE + at, sample, estimate);
-                                quality.see(sample.luma, sample.chroma);
-                                quality.clipped |= sample.clipped;
-                            }
-                            Err(reason) => quality.refuse(*reason),
-                        }
-                    }
-                },
-            )
+                || instrument.read_tile(block, tile * TILE, pixels, samples),
+            );
+            if samples.places.is_empty() {
+                return;
+            }
+            estimate(state, samples);
+            samples.refused.iter().for_each(|&(at, reason)| pixels[at].quality.refuse(reason));
+            for &at in &samples.places {
+                if let Some(Sample { luma, chroma, clipped, .. }) = samples.get(at.into()) {
+                    let quality = &mut pixels[usize::from(at)].quality;
+                    quality.see(luma, chroma);
+                    quality.clipped |= clipped;
+                }
+            }
         });
     }
 
-    /// The sample that [`Self::for_each_sample`] gives for one pixel, and which of the block's frames are in it.
+    /// The sample that [`Self::for_each_tile`] gives for one pixel, and which of the block's frames are in it.
     pub(crate) fn sample(&self, block: &Block, pixel: usize) -> Option<(Sample, Vec<bool>)> {
-        let mut found = None;
-        self.instrument.read_tile(block, pixel, &mut [self.pixels[pixel]], |_, sample| found = Some(sample));
+        let mut samples = Samples::new();
+        self.instrument.read_tile(block, pixel, &mut [self.pixels[pixel]], &mut samples);
         let counted = match &self.instrument {
             Instrument::Crystals { scale, backdrop: None } => raw_colour::counted(block, pixel, scale.faintest),
             Instrument::Crystals { scale, backdrop: Some(backdrop) } => backdrop.counted(block, pixel, scale.faintest),
             Instrument::Infrared => infrared::counted(block, pixel),
         };
-        Some((found?, counted.into()))
+        Some((samples.get(0)?, counted.into()))
     }
 
     /// What one frame shows at one pixel, however faint.
@@ -287,19 +270,20 @@ pub fn check_direction(calibration: &Calibration, test: Direction) -> Option<War
 }
 
 impl Instrument {
-    /// Calls `visit` with the place among `pixels` and the sample of each that has one. `start` is the first one's index.
+    /// Fills `samples` with those of `pixels`. `start` is the first one's index.
     #[inline(always)]
-    fn read_tile(&self, block: &Block, start: usize, pixels: &mut [PixelOptics], mut visit: impl FnMut(usize, Sample)) {
+    fn read_tile(&self, block: &Block, start: usize, pixels: &mut [PixelOptics], samples: &mut Samples) {
+        samples.begin(start);
         let range = start..start + pixels.len();
         let Self::Crystals { scale, backdrop } = self else {
             return infrared::means(block, range, |at, sample| {
                 if pixels[at].angle.is_ok() {
-                    visit(at, sample);
+                    samples.set(at, sample);
                 }
             });
         };
         prefetch(pixels);
-        let mut tile = TileReader { scale, start, pixels, visit };
+        let mut tile = TileReader { scale, start, pixels, samples };
         match backdrop {
             Some(backdrop) => backdrop.means(
                 block,
@@ -320,19 +304,19 @@ impl Instrument {
 }
 
 /// Turns the colours of one tile into samples.
-struct TileReader<'a, V> {
+struct TileReader<'a> {
     scale: &'a HueScale,
     start: usize,
     pixels: &'a mut [PixelOptics],
-    visit: V,
+    samples: &'a mut Samples,
 }
 
-impl<V: FnMut(usize, Sample)> TileReader<'_, V> {
+impl TileReader<'_> {
     #[inline(always)]
     fn read(&mut self, at: usize, colour: Colour) {
         let PixelOptics { angle: Ok(angle), baseline, quality } = &mut self.pixels[at] else { return };
         match self.scale.sample(*angle, self.start + at, colour, *baseline) {
-            Ok(sample) => (self.visit)(at, sample),
+            Ok(sample) => self.samples.set(at, sample),
             Err(reason) => quality.refuse(reason),
         }
     }

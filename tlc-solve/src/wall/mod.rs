@@ -10,4 +10,5 @@ mod table;
 
 pub use forcing::{Channel, FluidHistory, Forcing, PixelConditions};
 pub use setup::{Initial, Recovery, Setup, Source, Test, level_before};
+pub(crate) use table::NewtonStep;
 pub use table::{ResponseHistory, ResponseTable, ResponseTables, SurfaceTemperature, USUAL_LN_H, invert, on_grid};

@@ -61,25 +61,76 @@ pub struct ResponseTable {
     tables: Vec<[[f32; 4]; CELLS]>,
 }
 
-impl ResponseTable {
-    /// A pixel's temperature at `ln_h`, which is held to the grid.
+/// One pixel's entry at one h of the grid.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// As in the tables.
+    rise: [f32; 4],
+    /// The rise for a step of 1 K and its first derivative; the pixel's initial temperature; and how far past the grid's
+    /// ln h the one that is wanted lies.
+    rest: [f32; 4],
+}
+
+impl Entry {
     #[inline(always)]
-    pub fn surface(&self, pixel: &PixelConditions, ln_h: f32) -> SurfaceTemperature {
-        let cell = index::<CELLS>((ln_h - LN_FIRST) * (1.0 / LN_STEP) + 0.5);
-        let step = self.tables[self.tables.len() - 1][cell];
-        let mut sum = step.map(|part| part * (self.reference - pixel.initial));
-        for (place, weight) in pixel.mix.places.into_iter().zip(pixel.mix.weights) {
-            let entry = self.tables[usize::from(place)][cell];
-            sum = std::array::from_fn(|part| sum[part] + weight * entry[part]);
-        }
-        let ([rise, first, second, dt_dtime], beyond) = (sum, ln_h - (LN_FIRST + LN_STEP * cell as i32 as f32));
+    fn surface(self) -> SurfaceTemperature {
+        let ([rise, first, second, dt_dtime], [step, step_first, initial, beyond]) = (self.rise, self.rest);
         SurfaceTemperature {
-            temperature: pixel.initial + rise + (first + 0.5 * second * beyond) * beyond,
+            temperature: initial + rise + (first + 0.5 * second * beyond) * beyond,
             dt_dlnh: first + second * beyond,
             d2t_dlnh2: second,
             dt_dtime,
-            dt_dfluid: step[0] + step[1] * beyond,
+            dt_dfluid: step + step_first * beyond,
         }
+    }
+}
+
+/// The nearest h of the grid: its number, and how far past it `ln_h` lies.
+#[inline(always)]
+fn nearest_cell(ln_h: f32) -> (u32, f32) {
+    let cell = index::<CELLS>((ln_h - LN_FIRST) * (1.0 / LN_STEP) + 0.5) as i32;
+    (cell as u32, ln_h - (LN_FIRST + LN_STEP * cell as f32))
+}
+
+impl ResponseTable {
+    /// A pixel's weighted sum of the tables at one h of the grid, and the entry for a step.
+    #[inline(always)]
+    fn mixed(&self, pixel: &PixelConditions, cell: u32) -> [[f32; 4]; 2] {
+        let step = self.tables[self.tables.len() - 1][cell as usize];
+        let mut sum = step.map(|part| part * (self.reference - pixel.initial));
+        for (place, weight) in pixel.mix.places.into_iter().zip(pixel.mix.weights) {
+            let entry = self.tables[usize::from(place)][cell as usize];
+            sum = std::array::from_fn(|part| sum[part] + weight * entry[part]);
+        }
+        [sum, step]
+    }
+
+    /// A pixel's temperature at `ln_h`, which is held to the grid.
+    #[inline(always)]
+    pub fn surface(&self, pixel: &PixelConditions, ln_h: f32) -> SurfaceTemperature {
+        let (cell, beyond) = nearest_cell(ln_h);
+        let [rise, step] = self.mixed(pixel, cell);
+        Entry { rise, rest: [step[0], step[1], pixel.initial, beyond] }.surface()
+    }
+
+    /// [`Self::surface`] for up to `N` pixels, by their number. Only the look-up is done for one pixel at a time.
+    #[inline(always)]
+    pub(crate) fn surfaces<const N: usize>(
+        &self,
+        pixels: &[PixelConditions],
+        ln_h: &[f32; N],
+    ) -> impl Fn(usize) -> SurfaceTemperature + use<N> {
+        let (mut cells, mut beyond) = ([0; N], [0.0; N]);
+        for at in 0..N {
+            (cells[at], beyond[at]) = nearest_cell(ln_h[at]);
+        }
+        let (mut rises, mut steps, mut initials) = ([[0.0; 4]; N], [[0.0; 2]; N], [0.0; N]);
+        for (at, pixel) in pixels.iter().enumerate().take(N) {
+            let [rise, step] = self.mixed(pixel, cells[at]);
+            (rises[at], steps[at], initials[at]) = (rise, [step[0], step[1]], pixel.initial);
+        }
+        #[inline(always)]
+        move |at| Entry { rise: rises[at], rest: [steps[at][0], steps[at][1], initials[at], beyond[at]] }.surface()
     }
 
     /// The fastest that any channel moves a temperature that is within `band` or near it, K/s.
@@ -91,8 +142,33 @@ impl ResponseTable {
 }
 
 /// Whether `ln_h` is on the grid.
+#[inline(always)]
 pub fn on_grid(ln_h: f32) -> bool {
     (LN_FIRST..=LN_FIRST + LN_STEP * (CELLS - 1) as f32).contains(&ln_h)
+}
+
+/// One step of Newton's method toward the ln h that gives a temperature.
+pub(crate) struct NewtonStep {
+    /// The plain step.
+    length: f32,
+    /// Whether it is short enough to be the last.
+    pub is_last: bool,
+    /// Where it then lands, with its second-order term, and whether that is an answer.
+    pub ln_h: f32,
+    pub is_answer: bool,
+}
+
+impl NewtonStep {
+    /// `here` is the surface at `ln_h`. It has no branch, so that it runs on vectors.
+    #[inline(always)]
+    pub fn from(ln_h: f32, here: &SurfaceTemperature, temperature: f32) -> Self {
+        let per_kelvin = here.dt_dlnh.recip();
+        let length = (temperature - here.temperature) * per_kelvin;
+        let correction = 0.5 * here.d2t_dlnh2 * per_kelvin * length;
+        let (is_last, ln_h) =
+            ((length.abs() < LAST_STEP) & (correction.abs() < LAST_STEP), ln_h + length * (1.0 - correction));
+        Self { length, is_last, ln_h, is_answer: on_grid(ln_h) & (here.dt_dlnh.abs() > LEAST_DT_DLNH) }
+    }
 }
 
 /// The ln h at which `surface` has this temperature, and the surface near there, by Newton's method from `ln_h`.
@@ -105,14 +181,11 @@ pub fn invert(
 ) -> Option<(f32, SurfaceTemperature)> {
     for _ in 0..20 {
         let here = surface(ln_h);
-        let per_kelvin = here.dt_dlnh.recip();
-        let step = (temperature - here.temperature) * per_kelvin;
-        let correction = 0.5 * here.d2t_dlnh2 * per_kelvin * step;
-        if step.abs() < LAST_STEP && correction.abs() < LAST_STEP {
-            let ln_h = ln_h + step * (1.0 - correction);
-            return (on_grid(ln_h) && here.dt_dlnh.abs() > LEAST_DT_DLNH).then_some((ln_h, here));
+        let step = NewtonStep::from(ln_h, &here, temperature);
+        if step.is_last {
+            return step.is_answer.then_some((step.ln_h, here));
         }
-        ln_h += step.clamp(-1.0, 1.0);
+        ln_h += step.length.clamp(-1.0, 1.0);
         if !on_grid(ln_h) {
             return None;
         }

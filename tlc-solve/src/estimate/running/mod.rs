@@ -4,10 +4,14 @@
 //! by the square of how far the signal moves with ln h. Samples that disagree grossly gather in a second group. The
 //! group whose signal varies the most is the answer, so an outlier does no harm even where it comes first.
 
+mod lanes;
+
+use tlc_core::fast::larger;
 use tlc_core::numeric::median;
 
 use super::{Placement, Reason, coverage};
 use crate::sensor::Sample;
+pub use lanes::FitLanes;
 
 /// A sample joins a group whose ln h is within this, or within what [`NOISE`] would explain.
 pub const AGREEMENT: f32 = 0.2;
@@ -29,6 +33,12 @@ pub struct Estimate<const N: usize> {
     /// Kelvin of wall temperature for each unit of ln h.
     pub dt_dlnh: f32,
     pub carried: [f32; N],
+}
+
+/// The weight of a sample's ln h.
+#[inline(always)]
+fn weight_of<const N: usize>(sample: &Sample, estimate: &Estimate<N>) -> f32 {
+    larger(sample.weight * (sample.signal_per_kelvin * estimate.dt_dlnh).powi(2), 1e-12)
 }
 
 /// A running weighted mean, and the sum of squares about it.
@@ -85,7 +95,7 @@ impl<const N: usize> Group<N> {
     fn add(&mut self, sample: &Sample, estimate: &Estimate<N>, weight: f32) {
         self.ln_h.add(estimate.ln_h, weight);
         self.signal.add(sample.signal, sample.weight);
-        self.carried = std::array::from_fn(|at| self.carried[at] + weight * estimate.carried[at]);
+        self.carried.iter_mut().zip(&estimate.carried).for_each(|(sum, value)| *sum += weight * value);
         self.frames = self.frames.saturating_add(sample.frames.into());
         self.samples = self.samples.saturating_add(1);
         self.clipped = self.clipped.saturating_add(sample.clipped.into());
@@ -142,7 +152,7 @@ pub struct Health {
 }
 
 impl Health {
-    pub fn of<const N: usize>(groups: &[&Group<N>]) -> Self {
+    pub fn of<const N: usize>(groups: &[Group<N>]) -> Self {
         let clipped = groups.iter().filter(|group| group.clipped > group.samples / 3).count();
         Self {
             scatter: median(groups.iter().map(|group| group.scatter())).unwrap_or(0.0),
@@ -172,7 +182,7 @@ impl<const N: usize> RunningFit<N> {
     /// Adds a sample. `other` is the pixel's second group, which is stored apart because it is seldom touched.
     #[inline(always)]
     pub(super) fn add(&mut self, sample: &Sample, estimate: &Estimate<N>, other: &mut Group<N>) -> Placement {
-        let weight = (sample.weight * (sample.signal_per_kelvin * estimate.dt_dlnh).powi(2)).max(1e-12);
+        let weight = weight_of(sample, estimate);
         if self.best.admits(estimate.ln_h, weight) {
             self.best.add(sample, estimate, weight);
             return Placement::Best;
@@ -198,7 +208,7 @@ impl<const N: usize> RunningFit<N> {
     ///
     /// Rejects a pixel whose hue varies by under 2.5°, whose fit explains under 60% of that variance or holds under
     /// half of the weight, or whose colour plays twice, as a mixture of crystals does.
-    pub fn of_video(&self) -> Option<Result<&Group<N>, Reason>> {
+    pub fn of_video(&self) -> Option<Result<Group<N>, Reason>> {
         let Group { ln_h, signal, samples, frames, .. } = &self.best;
         Some(match samples {
             0 => return None,
@@ -208,19 +218,19 @@ impl<const N: usize> RunningFit<N> {
             _ if ln_h.squares > MOST_UNEXPLAINED * signal.squares || self.rejected > ln_h.weight => {
                 Err(Reason::PoorFit)
             }
-            _ => Ok(&self.best),
+            _ => Ok(self.best),
         })
     }
 
     /// The answer from stills. One is enough, but a colour must not stay the same while the heat flux changes.
-    pub fn of_stills(&self) -> Option<Result<&Group<N>, Reason>> {
+    pub fn of_stills(&self) -> Option<Result<Group<N>, Reason>> {
         let Group { ln_h, signal, samples, .. } = &self.best;
         let allowed = 3.0 * signal.squares + 4.0 * LEAST_CHANGE * LEAST_CHANGE * signal.weight;
         Some(match samples {
             0 => return None,
             _ if ln_h.squares > allowed => Err(Reason::Unchanging),
             _ if self.rejected > 0.5 * ln_h.weight => Err(Reason::PoorFit),
-            _ => Ok(&self.best),
+            _ => Ok(self.best),
         })
     }
 }

@@ -1,0 +1,137 @@
+//! The running fit of h at every pixel of a transient test.
+//!
+//! Nearly every sample is one step of Newton's method from its pixel's answer so far, and agrees with that answer.
+//! Those are added on vectors. The others are added one at a time, by the same arithmetic.
+
+use rayon::prelude::*;
+use tlc_core::fast::prefetch;
+
+use super::running::{Estimate, FitLanes, Group, RunningFit};
+use super::{Placement, Reason};
+use crate::sensor::{LANES, Sample, SampleLanes, Samples, TILE, with_vectors};
+use crate::wall::{NewtonStep, PixelConditions, ResponseTable, SurfaceTemperature, USUAL_LN_H, invert};
+
+/// The running fit carries the changes in ln h for errors in the wall's temperature, in the fluid's and in time.
+/// Then come the sample's time and its square.
+pub const CARRIED: usize = 5;
+
+pub struct PixelFits {
+    fits: Vec<FitLanes<CARRIED>>,
+    /// Each pixel's second group. A tile's list stays empty until one of its pixels needs it.
+    others: Vec<Vec<Group<CARRIED>>>,
+}
+
+/// The fits of one tile.
+pub struct FitTile<'a> {
+    fits: &'a mut [FitLanes<CARRIED>],
+    others: &'a mut Vec<Group<CARRIED>>,
+}
+
+/// What a sample from the block at time `t` tells of h, where `surface` is the wall's temperature near that h.
+#[inline(always)]
+fn estimate(t: f32, sample: &Sample, ln_h: f32, surface: &SurfaceTemperature) -> Estimate<CARRIED> {
+    let (per_kelvin, t) = (surface.dt_dlnh.recip(), t + sample.delay);
+    let carried = [per_kelvin, -surface.dt_dfluid * per_kelvin, -surface.dt_dtime * per_kelvin, t, t * t];
+    Estimate { ln_h, dt_dlnh: surface.dt_dlnh, carried }
+}
+
+/// Adds any sample. `None` where no h gives it.
+fn add_one(
+    table: &ResponseTable,
+    pixel: &PixelConditions,
+    sample: &Sample,
+    (fit, other): (&mut RunningFit<CARRIED>, &mut Group<CARRIED>),
+) -> Option<Placement> {
+    let surface = |ln_h| table.surface(pixel, ln_h).after(sample.delay);
+    let (ln_h, surface) = invert(surface, sample.temperature, fit.guess().unwrap_or(USUAL_LN_H))?;
+    Some(fit.add(sample, &estimate(table.t as f32, sample, ln_h, &surface), other))
+}
+
+/// Adds the usual samples of some neighbouring pixels, and marks the lanes whose samples are left.
+#[inline(always)]
+fn add_usual(
+    table: &ResponseTable,
+    pixels: &[PixelConditions],
+    samples: &SampleLanes,
+    stored: &mut FitLanes<CARRIED>,
+) -> [bool; LANES] {
+    // The compiler uses vectors only on a copy, since it then knows that nothing else points there.
+    let mut fits = *stored;
+    let (mut guesses, mut left) = ([0.0; LANES], [false; LANES]);
+    for (lane, guess) in guesses.iter_mut().enumerate() {
+        *guess = fits.get(lane).guess().unwrap_or(USUAL_LN_H);
+    }
+    let (surfaces, t) = (table.surfaces(pixels, &guesses), table.t as f32);
+    for lane in 0..LANES {
+        let (sample, is_present) = (samples.get(lane), samples.present[lane]);
+        let surface = surfaces(lane).after(sample.delay);
+        let step = NewtonStep::from(guesses[lane], &surface, sample.temperature);
+        let (is_ready, estimate) =
+            (is_present & step.is_last & step.is_answer, estimate(t, &sample, step.ln_h, &surface));
+        left[lane] = is_present & !fits.add_agreeing(lane, is_ready, &sample, &estimate);
+    }
+    *stored = fits;
+    left
+}
+
+impl FitTile<'_> {
+    /// Adds a block's samples, and refuses those that no h gives. `pixels` are those of the whole picture.
+    pub fn add(&mut self, table: &ResponseTable, pixels: &[PixelConditions], samples: &mut Samples) {
+        let pixels = pixels[samples.first..].chunks(LANES);
+        for (number, pixels) in pixels.take(self.fits.len()).enumerate() {
+            let lanes = &samples.lanes[number];
+            if lanes.present == [false; LANES] {
+                continue;
+            }
+            prefetch(self.fits.get(number + 2..number + 3).unwrap_or_default());
+            let fits = &mut self.fits[number];
+            let left = with_vectors(
+                #[inline(always)]
+                || add_usual(table, pixels, lanes, fits),
+            );
+            if left == [false; LANES] {
+                continue;
+            }
+            self.others.resize(TILE, Group::default());
+            for lane in (0..LANES).filter(|lane| left[*lane]) {
+                let (at, mut fit, sample) = (number * LANES + lane, fits.get(lane), samples.lanes[number].get(lane));
+                match add_one(table, &pixels[lane], &sample, (&mut fit, &mut self.others[at])) {
+                    Some(_) => fits.set(lane, &fit),
+                    None => samples.refuse(at, Reason::Impossible),
+                }
+            }
+        }
+    }
+}
+
+impl PixelFits {
+    pub fn new(pixels: usize) -> Self {
+        let fits = rayon::iter::repeat_n(FitLanes::EMPTY, pixels.div_ceil(LANES)).collect();
+        Self { fits, others: vec![Vec::new(); pixels.div_ceil(TILE)] }
+    }
+
+    pub fn get(&self, pixel: usize) -> RunningFit<CARRIED> {
+        self.fits[pixel / LANES].get(pixel % LANES)
+    }
+
+    pub fn tiles(&mut self) -> impl IndexedParallelIterator<Item = FitTile<'_>> {
+        self.fits.par_chunks_mut(TILE / LANES).zip(&mut self.others).map(|(fits, others)| FitTile { fits, others })
+    }
+
+    /// Where a sample would go if it were added.
+    pub fn placement(
+        &self,
+        table: &ResponseTable,
+        pixels: &[PixelConditions],
+        pixel: usize,
+        sample: &Sample,
+    ) -> Option<Placement> {
+        let mut other = self.others[pixel / TILE].get(pixel % TILE).copied().unwrap_or_default();
+        add_one(table, &pixels[pixel], sample, (&mut self.get(pixel), &mut other))
+    }
+
+    /// Frees what is needed only for adding samples.
+    pub fn end(&mut self) {
+        self.others.fill(Vec::new());
+    }
+}
