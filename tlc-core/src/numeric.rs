@@ -47,11 +47,26 @@ pub fn interpolate(xs: &[f64], ys: &[f64], x: f64) -> f64 {
 /// assert_eq!(tlc_core::numeric::quantile([4.0, 1.0, f64::NAN, 2.0, 3.0], 0.5), Some(2.5));
 /// ```
 pub fn quantile(values: impl IntoIterator<Item = f64>, q: f64) -> Option<f64> {
+    quantiles(values, [q]).map(|[value]| value)
+}
+
+/// The [`quantile`] of each of `shares`. It is quickest where they rise.
+///
+/// ```
+/// assert_eq!(tlc_core::numeric::quantiles([4.0, 1.0, 5.0, 2.0, 3.0], [0.25, 0.875, 0.0]), Some([2.0, 4.5, 1.0]));
+/// ```
+pub fn quantiles<const N: usize>(values: impl IntoIterator<Item = f64>, shares: [f64; N]) -> Option<[f64; N]> {
     let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
-    let place = q.clamp(0.0, 1.0) * values.len().checked_sub(1)? as f64;
-    let (_, &mut below, rest) = values.select_nth_unstable_by(place as usize, f64::total_cmp);
-    let above = rest.iter().copied().reduce(f64::min).unwrap_or(below);
-    Some(below + (above - below) * place.fract())
+    // No value before `start` is above any from there on.
+    let (last, mut start) = (values.len().checked_sub(1)? as f64, 0);
+    Some(shares.map(|share| {
+        let place = share.clamp(0.0, 1.0) * last;
+        let from = if place as usize >= start { start } else { 0 };
+        start = place as usize;
+        let (_, &mut below, rest) = values[from..].select_nth_unstable_by(start - from, f64::total_cmp);
+        let above = rest.iter().copied().reduce(|a, b| if a < b { a } else { b }).unwrap_or(below);
+        below + (above - below) * place.fract()
+    }))
 }
 
 /// The median of the finite values.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use rayon::prelude::*;
 
 use super::Rgb;
 
@@ -21,6 +22,12 @@ impl Raster {
         Self { width, height, pixels: colours.map(|colour| colour.0).collect(), blends: true }
     }
 
+    /// From the colour of each pixel, by its index. The work is shared among the cores.
+    pub fn of(width: usize, height: usize, colour: impl Fn(usize) -> Rgb + Sync) -> Self {
+        let pixels = (0..width * height).into_par_iter().with_min_len(1 << 16).map(|pixel| colour(pixel).0).collect();
+        Self { width, height, pixels, blends: true }
+    }
+
     /// At another size. Enlarged pixels stay sharp squares; a reduction averages.
     pub fn resized(&self, width: usize, height: usize) -> Self {
         let sources = |old: usize, new: usize| -> Vec<Range<usize>> {
@@ -32,10 +39,10 @@ impl Raster {
             (0..new).map(source).collect()
         };
         let columns = sources(self.width, width);
-        let mut pixels = Vec::with_capacity(width * height);
-        for rows in sources(self.height, height) {
-            pixels.extend(columns.iter().map(|columns| self.mean(&rows, columns)));
-        }
+        let mut pixels = vec![[0; 3]; width * height];
+        pixels.par_chunks_mut(width.max(1)).zip(sources(self.height, height)).for_each(|(row, rows)| {
+            row.iter_mut().zip(&columns).for_each(|(pixel, columns)| *pixel = self.mean(&rows, columns));
+        });
         Self { width, height, pixels, blends: self.blends }
     }
 

@@ -1,7 +1,7 @@
 //! From values to colours, and the colour bar.
 
 use anyhow::Result;
-use tlc_core::numeric::quantile;
+use tlc_core::numeric::quantiles;
 
 use super::{Limits, extremes};
 use crate::draw::axes::{Scale, Side};
@@ -68,12 +68,10 @@ impl ColourMap {
 
 /// From the 0.1th to the 99.9th percentile, which keeps a jet's narrow peak. An end that lies further out than the 1st
 /// or 99th percentile by more than the distance between those is taken for outliers, and falls back to that percentile.
-fn robust_range<I: Iterator<Item = f64>>(values: impl Fn() -> I) -> Option<(f64, f64)> {
-    let [lowest, low, high, highest] = [0.001, 0.01, 0.99, 0.999].map(|share| quantile(values(), share));
-    let (low, high) = low.zip(high).filter(|(low, high)| low < high)?;
-    let end =
-        |outer: Option<f64>, inner: f64| outer.filter(|outer| (outer - inner).abs() <= high - low).unwrap_or(inner);
-    Some((end(lowest, low), end(highest, high)))
+fn robust_range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    let [lowest, low, high, highest] = quantiles(values, [0.001, 0.01, 0.99, 0.999])?;
+    let end = |outer: f64, inner: f64| if (outer - inner).abs() <= high - low { outer } else { inner };
+    (low < high).then(|| (end(lowest, low), end(highest, high)))
 }
 
 /// Colours over a range of values.
@@ -90,7 +88,7 @@ impl Shading {
     /// About a centre, both sides have the same colour for each unit, so the shorter side uses only its paler colours.
     pub fn new(planes: &[&[f32]], limits: Limits, colour_map: ColourMap, centre: Option<f64>) -> Result<Self> {
         let values = || planes.iter().flat_map(|plane| plane.iter()).map(|&value| f64::from(value));
-        let (low, high) = robust_range(values).or_else(|| extremes(values())).unwrap_or((0.0, 1.0));
+        let (low, high) = robust_range(values()).or_else(|| extremes(values())).unwrap_or((0.0, 1.0));
         let (low, high) = centre.map_or((low, high), |centre| (low.min(centre), high.max(centre)));
         let (low, high) = ticks::opened(low, high);
         let (low, high) = limits.or(ticks::round_range(low, high, 25.0))?;

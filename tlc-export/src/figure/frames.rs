@@ -15,8 +15,8 @@ pub fn draw(page: &Page, frames: Vec<(Frame, &Record)>) -> Result<Canvas> {
     let (mut canvas, layout) = (Canvas::default(), Layout::new(page, &frames, 8.0));
     for ((panel, frame), record) in layout.panels.iter().zip(&frames).zip(records) {
         let planes = colour::Frame::of(record)?;
-        let colours = (0..planes.hue.len()).map(|pixel| Rgb(planes.rgb(pixel).map(|part| (part + 0.5) as u8)));
-        panel.draw(&mut canvas, Raster::new(frame.bounds.width, frame.bounds.height, colours));
+        let colour = |pixel| Rgb(planes.rgb(pixel).map(|part| (part + 0.5) as u8));
+        panel.draw(&mut canvas, Raster::of(frame.bounds.width, frame.bounds.height, colour));
         panel.draw_regions(&mut canvas, page.regions);
     }
     legend::title(&mut canvas, layout.plot, page.title.map(Into::into));

@@ -45,8 +45,9 @@ impl<'a> Shown<'a> {
         Self { width: frame.bounds.width, frame, values }
     }
 
-    fn raster(&self, colour: impl Fn(f32) -> Rgb) -> Raster {
-        Raster::new(self.width, self.values.len() / self.width, self.values.iter().map(|&value| colour(value)))
+    fn raster(&self, colour: impl Fn(f32) -> Rgb + Sync) -> Raster {
+        let values = self.values;
+        Raster::of(self.width, values.len() / self.width, |pixel| colour(values[pixel]))
     }
 }
 

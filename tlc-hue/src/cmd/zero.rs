@@ -36,6 +36,7 @@ pub enum Mark {
 /// Frames that hold `area`, from the baseline on, and time 0 in seconds after the film's first frame.
 pub fn begin(source: &mut dyn Source, area: Rect, mark: Mark) -> Result<(Frames, f64)> {
     let (name, reread) = (source.facts().name.clone(), source.facts().reread);
+    let mut begun = None;
     let zero = match mark {
         Mark::Start(start) => start,
         Mark::Cue(Place { given, stored }) => {
@@ -43,6 +44,8 @@ pub fn begin(source: &mut dyn Source, area: Rect, mark: Mark) -> Result<(Frames,
             // A lamp far from a small crop is watched in a short pass of its own, to spare piping all that lies between.
             let apart = reread == Reread::Cheaply && pixels(both) > 2 * pixels(area) + 50_000;
             let mut frames = Frames::start(source, if apart { stored } else { both })?;
+            // The crop's own pass begins at once, beside the lamp's.
+            begun = apart.then(|| Frames::start(source, area)).transpose()?;
             let (zero, held) = watch(&mut frames, given, stored, &name)?;
             let lead = held.frames.front().map_or(0.0, |frame| zero - time(frame));
             if !apart && (!held.overflowed || lead > 0.5 * BASELINE_S || (lead > 0.0 && reread == Reread::Never)) {
@@ -56,7 +59,7 @@ pub fn begin(source: &mut dyn Source, area: Rect, mark: Mark) -> Result<(Frames,
             zero
         }
     };
-    let mut frames = Frames::start(source, area)?;
+    let mut frames = begun.map_or_else(|| Frames::start(source, area), Ok)?;
     skip_to(&mut frames, zero, &name)?;
     Ok((frames, zero))
 }

@@ -20,6 +20,10 @@ use tlc_core::geometry::Rect;
 use crate::orientation::Orientation;
 use crate::picture::Picture;
 
+/// Frames are read ahead, so that the decoder need not stop while the next tool is busy. These are the limits on that.
+const AHEAD_PIXELS: usize = 24 << 20;
+const MOST_AHEAD: usize = 64;
+
 /// A picture, and its place in the film.
 pub struct Frame {
     pub picture: Picture,
@@ -95,7 +99,8 @@ impl Frames {
     pub fn start(source: &mut dyn Source, area: Rect) -> Result<Self> {
         let mut decoder = source.decode(area)?;
         let live = source.facts().reread == Reread::Never;
-        let ((send, ready), (spares, spare)) = (sync_channel(1), sync_channel(3));
+        let ahead = (AHEAD_PIXELS / (area.width * area.height).max(1)).clamp(1, MOST_AHEAD);
+        let ((send, ready), (spares, spare)) = (sync_channel(ahead), sync_channel(ahead + 2));
         let reader = std::thread::Builder::new().spawn(move || {
             loop {
                 let frame = decoder.next(spare.try_recv().unwrap_or_default());

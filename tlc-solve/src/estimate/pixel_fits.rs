@@ -77,13 +77,14 @@ fn add_usual(
 impl FitTile<'_> {
     /// Adds a block's samples, and refuses those that no h gives. `pixels` are those of the whole picture.
     pub fn add(&mut self, table: &ResponseTable, pixels: &[PixelConditions], samples: &mut Samples) {
-        let pixels = pixels[samples.first..].chunks(LANES);
-        for (number, pixels) in pixels.take(self.fits.len()).enumerate() {
+        let all = &pixels[samples.first..];
+        for (number, pixels) in all.chunks(LANES).take(self.fits.len()).enumerate() {
             let lanes = &samples.lanes[number];
             if lanes.present == [false; LANES] {
                 continue;
             }
             prefetch(self.fits.get(number + 2..number + 3).unwrap_or_default());
+            prefetch(all.get((number + 2) * LANES..(number + 3) * LANES).unwrap_or_default());
             let fits = &mut self.fits[number];
             let left = with_vectors(
                 #[inline(always)]

@@ -18,7 +18,6 @@ mod summit;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use tlc_core::calibration::{self, Calibration, Direction};
-use tlc_core::fast::prefetch;
 use tlc_core::geometry::Rect;
 
 use backdrop::Backdrop;
@@ -282,7 +281,6 @@ impl Instrument {
                 }
             });
         };
-        prefetch(pixels);
         let mut tile = TileReader { scale, start, pixels, samples };
         match backdrop {
             Some(backdrop) => backdrop.means(

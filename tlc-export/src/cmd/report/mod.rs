@@ -4,7 +4,7 @@ mod verdict;
 
 use anyhow::{Context, Result};
 use tlc_core::geometry::Axis;
-use tlc_core::numeric::quantile;
+use tlc_core::numeric::{quantile, quantiles};
 use tlc_core::rows::{Row, figure};
 use tlc_core::stream::{Dtype, Layer, Map, Step, u95_name};
 
@@ -147,7 +147,8 @@ impl Report<'_> {
             let values = || plane.values.iter().map(|&value| f64::from(value)).filter(|value| value.is_finite());
             let count = values().count();
             let mean = (count > 0).then(|| values().sum::<f64>() / count as f64);
-            let numbers = [mean].into_iter().chain([0.05, 0.5, 0.95].map(|share| quantile(values(), share)));
+            let percentiles = quantiles(values(), [0.05, 0.5, 0.95]).map_or([None; 3], |found| found.map(Some));
+            let numbers = [mean].into_iter().chain(percentiles);
             let start = [format!("{label} {}", plane.name), symbols::percent(count, plane.values.len())];
             start.into_iter().chain(numbers.map(|number| number.map_or("–".into(), figure))).collect()
         };

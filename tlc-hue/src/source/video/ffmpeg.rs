@@ -95,6 +95,8 @@ impl Drop for Process {
 #[cfg(target_os = "linux")]
 fn connect_output(command: &mut Command) -> io::Result<Option<Output>> {
     let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
+    // With room for a whole frame, ffmpeg can go back to decoding sooner. The system may grant less.
+    let _ = rustix::net::sockopt::set_socket_send_buffer_size(&theirs, 4 << 20);
     command.stdout(std::os::fd::OwnedFd::from(theirs));
     Ok(Some(Box::new(ours)))
 }
