@@ -216,6 +216,7 @@ impl Backdrop {
                 if let (Some(hue), Some(chroma), Some(value)) = (hues.get(run), chromas.get(run), values.get(run)) {
                     next_hues.get(run).into_iter().for_each(|hue| prefetch(hue));
                     next_chromas.get(run).into_iter().for_each(|chroma| prefetch(chroma));
+                    values.get(run + TILE / RUN).into_iter().for_each(|value| prefetch(value));
                     sums.add_frame((hue, chroma, value), &self.0[run], faintest, tick);
                 } else {
                     let last = (&padded(frame.hue, run), &padded(frame.chroma, run), &padded(frame.value, run));
