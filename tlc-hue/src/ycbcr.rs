@@ -1,6 +1,6 @@
 //! A row of a video's luma and chroma as red, green and blue. Chroma is interpolated in whole numbers, which is exact.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Shl, Sub};
 
 use crate::picture::{Picture, Range, Sampling, YCbCr};
 
@@ -12,7 +12,14 @@ const PARTS: u8 = 8;
 /// A stored sample.
 pub trait Sample: Copy + Into<f32> {
     /// Holds a sample times [`PARTS`] squared.
-    type Sum: bytemuck::Pod + From<Self> + From<i8> + Add<Output = Self::Sum> + Mul<Output = Self::Sum> + Into<i32>;
+    type Sum: bytemuck::Pod
+        + From<Self>
+        + From<i8>
+        + Add<Output = Self::Sum>
+        + Sub<Output = Self::Sum>
+        + Shl<u32, Output = Self::Sum>
+        + Mul<Output = Self::Sum>
+        + Into<i32>;
 }
 
 impl Sample for u8 {
@@ -54,6 +61,7 @@ impl Row {
         let skip = memory.as_ptr().align_offset(64).min(64 / size_of::<T::Sum>());
         let (blue, rest) = memory[skip..].split_at_mut(length);
         let (red, blended) = rest.split_at_mut(length);
+        let grey = T::Sum::from(PARTS as i8) << (picture.format.depth - 1);
         for (plane, row) in [&mut *blue, &mut *red].into_iter().enumerate() {
             let plane = &samples[window.width * window.height + plane * stride * rows..];
             let blended = &mut blended[..wanted.len() + 2];
@@ -62,6 +70,7 @@ impl Row {
                 &plane[below * stride..][..stride],
                 share,
                 wanted.clone(),
+                grey,
                 blended,
             );
             match step {
@@ -96,11 +105,11 @@ fn parts<S: From<i8>>(weight: f32) -> S {
     ((weight * f32::from(PARTS)) as i8).into()
 }
 
-/// Interpolates the `wanted` samples between two rows into `out`, with one more sample at each end.
+/// Interpolates the `wanted` samples between two rows into `out`, less `grey`, with one more sample at each end.
 #[inline(always)]
-fn blend<T: Sample>(above: &[T], below: &[T], share: f32, wanted: Span, out: &mut [T::Sum]) {
+fn blend<T: Sample>(above: &[T], below: &[T], share: f32, wanted: Span, grey: T::Sum, out: &mut [T::Sum]) {
     let (upper, lower): (T::Sum, T::Sum) = (parts(1.0 - share), parts(share));
-    let mix = |above: T, below: T| upper * T::Sum::from(above) + lower * T::Sum::from(below);
+    let mix = |above: T, below: T| upper * T::Sum::from(above) + lower * T::Sum::from(below) - grey;
     for ((out, &above), &below) in out[1..].iter_mut().zip(&above[wanted.clone()]).zip(&below[wanted.clone()]) {
         *out = mix(above, below);
     }
@@ -138,12 +147,11 @@ fn decoder(coding: YCbCr, depth: u32) -> impl Fn(f32, i32, i32) -> [f32; 3] {
     let (kr, kb) = coding.matrix.weights();
     let (to_red, to_blue) = (510.0 * (1.0 - kr) / chroma_span, 510.0 * (1.0 - kb) / chroma_span);
     let (red_to_green, blue_to_green) = (to_red * kr / (1.0 - kr - kb), to_blue * kb / (1.0 - kr - kb));
-    let [black, grey, gain, to_red, to_blue, red_to_green, blue_to_green] =
-        [black, 128.0 * unit * parts, 255.0 / luma_span, to_red, to_blue, red_to_green, blue_to_green]
-            .map(|n| n as f32);
+    let [black, gain, to_red, to_blue, red_to_green, blue_to_green] =
+        [black, 255.0 / luma_span, to_red, to_blue, red_to_green, blue_to_green].map(|n| n as f32);
     #[inline(always)]
     move |luma, blue, red| {
-        let (y, cb, cr) = (gain * (luma - black), blue as f32 - grey, red as f32 - grey);
+        let (y, cb, cr) = (gain * (luma - black), blue as f32, red as f32);
         [y + to_red * cr, y - red_to_green * cr - blue_to_green * cb, y + to_blue * cb]
     }
 }

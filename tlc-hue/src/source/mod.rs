@@ -100,10 +100,14 @@ impl Frames {
         let mut decoder = source.decode(area)?;
         let live = source.facts().reread == Reread::Never;
         let ahead = (AHEAD_PIXELS / (area.width * area.height).max(1)).clamp(1, MOST_AHEAD);
-        let ((send, ready), (spares, spare)) = (sync_channel(ahead), sync_channel(ahead + 2));
+        let ((send, ready), (spares, returned)) = (sync_channel(ahead), sync_channel(ahead + 2));
         let reader = std::thread::Builder::new().spawn(move || {
+            // The latest spare is used first, since it may still be in the processor's cache.
+            let mut spares = Vec::new();
             loop {
-                let frame = decoder.next(spare.try_recv().unwrap_or_default());
+                spares.extend(returned.try_iter());
+                spares.drain(..spares.len().saturating_sub(ahead + 2));
+                let frame = decoder.next(spares.pop().unwrap_or_default());
                 let more = matches!(frame, Ok(Some(_)));
                 if send.send(frame).is_err() || !more {
                     break;

@@ -8,7 +8,7 @@ use tlc_core::fast::prefetch;
 
 use super::running::{Estimate, FitLanes, Group, RunningFit};
 use super::{Placement, Reason};
-use crate::sensor::{LANES, Sample, SampleLanes, Samples, TILE, with_vectors};
+use crate::sensor::{LANES, Sample, SampleLanes, Samples, TILE, any, on_copy, with_vectors};
 use crate::wall::{NewtonStep, PixelConditions, ResponseTable, SurfaceTemperature, USUAL_LN_H, invert};
 
 /// The running fit carries the changes in ln h for errors in the wall's temperature, in the fluid's and in time.
@@ -53,10 +53,8 @@ fn add_usual(
     table: &ResponseTable,
     pixels: &[PixelConditions],
     samples: &SampleLanes,
-    stored: &mut FitLanes<CARRIED>,
+    fits: &mut FitLanes<CARRIED>,
 ) -> [bool; LANES] {
-    // The compiler uses vectors only on a copy, since it then knows that nothing else points there.
-    let mut fits = *stored;
     let (mut guesses, mut left) = ([0.0; LANES], [false; LANES]);
     for (lane, guess) in guesses.iter_mut().enumerate() {
         *guess = fits.get(lane).guess().unwrap_or(USUAL_LN_H);
@@ -70,7 +68,6 @@ fn add_usual(
             (is_present & step.is_last & step.is_answer, estimate(t, &sample, step.ln_h, &surface));
         left[lane] = is_present & !fits.add_agreeing(lane, is_ready, &sample, &estimate);
     }
-    *stored = fits;
     left
 }
 
@@ -80,17 +77,23 @@ impl FitTile<'_> {
         let all = &pixels[samples.first..];
         for (number, pixels) in all.chunks(LANES).take(self.fits.len()).enumerate() {
             let lanes = &samples.lanes[number];
-            if lanes.present == [false; LANES] {
+            if lanes.is_empty() {
                 continue;
             }
-            prefetch(self.fits.get(number + 2..number + 3).unwrap_or_default());
-            prefetch(all.get((number + 2) * LANES..(number + 3) * LANES).unwrap_or_default());
+            prefetch(self.fits.get(number + 1..number + 2).unwrap_or_default());
+            prefetch(all.get((number + 1) * LANES..(number + 2) * LANES).unwrap_or_default());
             let fits = &mut self.fits[number];
             let left = with_vectors(
                 #[inline(always)]
-                || add_usual(table, pixels, lanes, fits),
+                || {
+                    on_copy(
+                        fits,
+                        #[inline(always)]
+                        |fits| add_usual(table, pixels, lanes, fits),
+                    )
+                },
             );
-            if left == [false; LANES] {
+            if !any(&left) {
                 continue;
             }
             self.others.resize(TILE, Group::default());

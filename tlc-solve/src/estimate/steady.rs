@@ -147,7 +147,7 @@ impl Solver {
             warming.map_or(0.0, |(mass_flow, area)| convection * area / (mass_flow * Air::at(inlet, ATMOSPHERE).cp));
         let frames = [TimedFrame::new(0.0, still)];
         let block = Block::new(&frames);
-        self.sensor.observe(&block);
+        self.sensor.observe(&block, false);
         let estimate = |pixel: usize, wall: f32| {
             let balance = self.losses.balance(flux, wall.into(), inlet + f64::from(self.heated[pixel]) * rise);
             let carried = balance.sensitivities.map(|value| value as f32);

@@ -9,13 +9,13 @@ use rayon::prelude::*;
 use tlc_core::backdrop::{crystal_light, hue};
 use tlc_core::fast::{larger, prefetch};
 
-use super::TILE;
-use super::colour::{CLIPPED, Colour, luma, planes, with_vectors};
+use super::colour::{CLIPPED, Colour, ColourLanes, luma, planes, with_vectors};
 use super::rgb::{PARTS, levels};
+use super::{LANES, TILE};
 use crate::video::{Block, MOST_FRAMES};
 
 /// This many neighbouring pixels are handled at once, and passed over where all of them are dark.
-const RUN: usize = 32;
+const RUN: usize = LANES;
 /// A block's colours may differ by their mean chroma, or by this many levels, before any is an outlier.
 const LEAST_TOLERANCE: i16 = 32 * PARTS;
 
@@ -124,36 +124,33 @@ fn padded<T: Copy + Default>(plane: &[T], run: usize) -> [T; RUN] {
     whole.get(run).copied().unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or_default()))
 }
 
-/// The mean colours of a run of pixels, one array for each quantity so that they are found on vectors.
-#[derive(Default)]
-struct Means {
-    hue: [f32; RUN],
-    chroma: [f32; RUN],
-    value: [f32; RUN],
-    luma: [f32; RUN],
-    brightest: [f32; RUN],
-    ticks: [f32; RUN],
-}
-
-impl Means {
-    #[inline(always)]
-    fn find(&mut self, sums: &Sums, backdrop: &BackdropRun) {
-        let top = |[red, green, blue]: [f32; 3]| larger(red, larger(green, blue));
-        for at in 0..RUN {
-            let (each, level) = (f32::from(sums.count[at].max(1)).recip(), f32::from(PARTS).recip());
-            let mean = |channel: usize| f32::from(sums.rgb[channel][at]) * each * level;
-            let behind = |channel: usize| f32::from(backdrop.rgb[channel][at]) * level;
-            let change = [mean(0), mean(1), mean(2)];
-            let behind = [behind(0), behind(1), behind(2)];
-            let seen = [behind[0] + change[0], behind[1] + change[1], behind[2] + change[2]];
-            self.hue[at] = hue(crystal_light(seen, behind));
-            self.value[at] = top(change);
-            self.chroma[at] = top(change) + top([-change[0], -change[1], -change[2]]);
-            self.luma[at] = luma(change);
-            self.brightest[at] = top(seen);
-            self.ticks[at] = f32::from(sums.ticks[at]) * each;
-        }
+/// The mean colours of a run of pixels.
+#[inline(always)]
+fn colours(sums: &Sums, backdrop: &BackdropRun, block: &Block, faintest: u8) -> ColourLanes {
+    let top = |[red, green, blue]: [f32; 3]| larger(red, larger(green, blue));
+    let (mut colours, delay, frames) = (ColourLanes::default(), block.delay(), block.frames.len() as i16);
+    for at in 0..RUN {
+        let count = sums.count[at];
+        let (each, level) = (f32::from(count.max(1)).recip(), f32::from(PARTS).recip());
+        let mean = |channel: usize| f32::from(sums.rgb[channel][at]) * each * level;
+        let behind = |channel: usize| f32::from(backdrop.rgb[channel][at]) * level;
+        let change = [mean(0), mean(1), mean(2)];
+        let behind = [behind(0), behind(1), behind(2)];
+        let seen = [behind[0] + change[0], behind[1] + change[1], behind[2] + change[2]];
+        let colour = Colour {
+            hue: hue(crystal_light(seen, behind)),
+            chroma: top(change) + top([-change[0], -change[1], -change[2]]),
+            value: top(change),
+            luma: Some(luma(change)),
+            frames: count as u16,
+            clipped: top(seen) > CLIPPED,
+            delay: delay(f32::from(sums.ticks[at]) * each),
+        };
+        // A faint colour in only a few of the block's frames is noise.
+        let is_clear = (count > frames / 2) | (colour.chroma >= 2.5 * f32::from(faintest));
+        colours.set(at, colour, (count > 0) & is_clear);
     }
+    colours
 }
 
 impl Backdrop {
@@ -270,53 +267,30 @@ impl Backdrop {
         }
     }
 
-    /// Calls `visit` with the place among `pixels` and the colour of each one whose change from the backdrop has a
-    /// chroma of at least `faintest` in some frame. The pixels lie within one [`TILE`].
+    /// Calls `visit` with the place among `pixels` of each run's first pixel, and the run's colours. A pixel is lit if its
+    /// change from the backdrop has a chroma of at least `faintest`. `pixels` begin a run, and lie within one [`TILE`].
     #[inline(always)]
-    pub fn means(&self, block: &Block, pixels: Range<usize>, faintest: u8, mut visit: impl FnMut(usize, Colour)) {
-        let runs = pixels.start / RUN..pixels.end.div_ceil(RUN).min(pixels.start / RUN + TILE / RUN);
-        let (mut sums, mut means, delay) = (Vec::new(), Means::default(), block.delay());
+    pub fn means(&self, block: &Block, pixels: Range<usize>, faintest: u8, mut visit: impl FnMut(usize, &ColourLanes)) {
+        let mut sums = Vec::new();
         let runs = with_vectors(
             #[inline(always)]
             || {
-                let runs = self.bright_runs(block, runs, faintest);
+                let runs = self.bright_runs(block, pixels.start / RUN..pixels.end.div_ceil(RUN), faintest);
                 sums.resize(runs.len(), Sums::NONE);
                 self.sum(block, &runs, faintest, &mut sums);
                 runs
             },
         );
-        for (run, sums) in runs.into_iter().zip(&mut sums).filter(|(_, sums)| sums.count != [0; RUN]) {
-            let wanted = pixels.start.saturating_sub(run * RUN)..(pixels.end - run * RUN).min(RUN);
-            with_vectors(
-                #[inline(always)]
-                || {
-                    if (0..RUN).fold(false, |any, at| any | sums.has_outlier(at)) {
-                        for at in wanted.clone() {
-                            if sums.has_outlier(at) {
-                                self.sum_again(block, run * RUN + at, faintest, sums, at);
-                            }
-                        }
+        for (run, sums) in runs.into_iter().zip(&mut sums) {
+            sums.count[(pixels.end - run * RUN).min(RUN)..].fill(0);
+            if (0..RUN).fold(false, |any, at| any | sums.has_outlier(at)) {
+                for at in 0..RUN.min(pixels.end - run * RUN) {
+                    if sums.has_outlier(at) {
+                        self.sum_again(block, run * RUN + at, faintest, sums, at);
                     }
-                    means.find(sums, &self.0[run]);
-                },
-            );
-            // A faint colour in only a few of the block's frames is noise.
-            let is_lit = |at: &usize| match sums.count[*at] as usize {
-                0 => false,
-                count => 2 * count > block.frames.len() || means.chroma[*at] >= 2.5 * f32::from(faintest),
-            };
-            for at in wanted.filter(is_lit) {
-                let colour = Colour {
-                    hue: means.hue[at],
-                    chroma: means.chroma[at],
-                    value: means.value[at],
-                    luma: Some(means.luma[at]),
-                    frames: sums.count[at] as u16,
-                    clipped: means.brightest[at] > CLIPPED,
-                    delay: delay(means.ticks[at]),
-                };
-                visit(run * RUN + at - pixels.start, colour);
+                }
             }
+            visit(run * RUN - pixels.start, &colours(sums, &self.0[run], block, faintest));
         }
     }
 }
@@ -337,7 +311,7 @@ mod tests {
         let backdrop = Backdrop::of(&Block::new(&test_frames(&[green; 3])), 1);
         let frames = test_frames(&[green, yellow, black, yellow, flash, yellow, green]);
         let mut seen = Vec::new();
-        backdrop.means(&Block::new(&frames), 0..1, 10, |_, colour| seen.push(colour));
+        backdrop.means(&Block::new(&frames), 0..1, 10, |_, colours| seen.push(colours.get(0)));
         let Colour { hue, chroma, frames: count, delay, .. } = seen[0];
         assert!(hue.abs() < 0.5 && (chroma - 60.0).abs() < 0.2 && count == 3 && delay.abs() < 1e-2, "{seen:?}");
         assert_eq!(backdrop.counted(&Block::new(&frames), 0, 10)[..7], [false, true, false, true, false, true, false]);

@@ -6,7 +6,7 @@ use tlc_core::geometry::Rect;
 use tlc_core::numeric::thinned;
 
 use super::backdrop::Backdrop;
-use super::{ColourLimits, HueScale, Instrument, Sensor};
+use super::{ColourLimits, ColourQuality, HueScale, Instrument, Sensor};
 use crate::Warning;
 use crate::estimate::Reason;
 use crate::video::{Block, TimedFrame};
@@ -23,7 +23,7 @@ fn reaches_light(record: &calibration::Backdrop, from: f64, to: f64) -> bool {
 impl Sensor {
     /// Reads infrared frames that cover the pixels `frame`.
     pub fn infrared(frame: Rect) -> Self {
-        Self::new(Instrument::Infrared, frame)
+        Self::new(Instrument::Infrared, frame, ColourQuality::new(Reason::NoReading))
     }
 
     /// Reads hue as the camera records it. `before_flow` may be empty; it shows which colours are not the crystals'.
@@ -39,12 +39,10 @@ impl Sensor {
              with frames before time 0 in which the crystals are dark, and a method other than lamont",
         )?;
         let scale = HueScale::new(&curves, limits, frame)?;
-        let mut sensor = Self::new(Instrument::Crystals { scale, backdrop: None }, frame);
+        let mut sensor =
+            Self::new(Instrument::Crystals { scale, backdrop: None }, frame, ColourQuality::new(Reason::NoColour));
         let block = Block::new(&before_flow[before_flow.len().saturating_sub(BASELINE_FRAMES)..]);
-        sensor.for_each_raw_colour(&block, |pixel, colour| {
-            pixel.baseline = colour.into();
-            pixel.quality.see_colour(colour);
-        });
+        sensor.observe(&block, true);
         Ok(sensor)
     }
 
@@ -82,8 +80,9 @@ impl Sensor {
         }
         let (scale, dark) = (HueScale::new(&calibration.curve_set(), limits, frame)?, Block::new(dark));
         let backdrop = Backdrop::of(&dark, frame.width * frame.height);
-        let mut sensor = Self::new(Instrument::Crystals { scale, backdrop: Some(backdrop) }, frame);
-        sensor.pixels.iter_mut().for_each(|pixel| pixel.quality.see(0, 0));
+        let mut quality = ColourQuality::new(Reason::NoColour);
+        quality.see(0, 0);
+        let mut sensor = Self::new(Instrument::Crystals { scale, backdrop: Some(backdrop) }, frame, quality);
         sensor.exclude(Reason::StartsLit, |pixel| starts_lit(&pixel));
         sensor.late_backdrop = (dark.last > 0.0).then(|| (dark.last as f32, record.clone()));
         Ok(sensor)

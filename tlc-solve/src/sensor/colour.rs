@@ -3,6 +3,7 @@
 use pulp::Arch;
 use tlc_core::colour::{self, Frame, HUE_OFFSET, HUE_SCALE};
 
+use super::LANES;
 use crate::video::Block;
 
 /// A value above this, of 255, is overexposed in most frames, and its hue is not true.
@@ -22,6 +23,45 @@ pub struct Colour {
     pub clipped: bool,
     /// The mean time of those frames, in seconds after the block's middle.
     pub delay: f32,
+}
+
+/// The colours of [`LANES`] neighbouring pixels, with one array for each quantity so that they are used on vectors.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct ColourLanes {
+    pub hue: [f32; LANES],
+    chroma: [f32; LANES],
+    value: [f32; LANES],
+    luma: [f32; LANES],
+    delay: [f32; LANES],
+    frames: [u16; LANES],
+    clipped: [bool; LANES],
+    has_luma: [bool; LANES],
+    /// Which pixels have a colour at all.
+    pub lit: [bool; LANES],
+}
+
+impl ColourLanes {
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Colour {
+        Colour {
+            hue: self.hue[lane],
+            chroma: self.chroma[lane],
+            value: self.value[lane],
+            luma: self.has_luma[lane].then_some(self.luma[lane]),
+            frames: self.frames[lane],
+            clipped: self.clipped[lane],
+            delay: self.delay[lane],
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, colour: Colour, is_lit: bool) {
+        (self.hue[lane], self.chroma[lane], self.value[lane]) = (colour.hue, colour.chroma, colour.value);
+        (self.luma[lane], self.has_luma[lane]) = (colour.luma.unwrap_or(0.0), colour.luma.is_some());
+        (self.delay[lane], self.frames[lane]) = (colour.delay, colour.frames);
+        (self.clipped[lane], self.lit[lane]) = (colour.clipped, is_lit);
+    }
 }
 
 /// Brightness as video codecs define it (ITU-R BT.709).
@@ -45,6 +85,16 @@ pub fn planes<'a>(block: &Block<'a>) -> impl Iterator<Item = (Frame<'a>, u16)> +
 #[inline(always)]
 pub fn with_vectors<T>(work: impl FnOnce() -> T) -> T {
     Arch::new().dispatch(work)
+}
+
+/// Runs `work` on a copy, and then stores that. The compiler puts a short loop on vectors only if it knows that what
+/// the loop writes lies apart from what it reads, as a copy does.
+#[inline(always)]
+pub fn on_copy<T: Copy, R>(stored: &mut T, work: impl FnOnce(&mut T) -> R) -> R {
+    let mut copy = *stored;
+    let result = work(&mut copy);
+    *stored = copy;
+    result
 }
 
 #[cfg(test)]

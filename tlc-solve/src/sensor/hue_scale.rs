@@ -5,9 +5,10 @@ use tlc_core::calibration::{Curve, CurveSet, Variation};
 use tlc_core::geometry::Rect;
 use tlc_core::numeric::interpolate;
 
-use super::colour::Colour;
-use super::hue_table::{Baseline, ColourLimits, Entry, HueTable};
-use super::{Reading, Sample};
+use super::colour::ColourLanes;
+use super::hue_table::{ColourLimits, Entry, EntryLanes, HueTable};
+use super::optics::OpticsLanes;
+use super::{LANES, Reading, Sample, SampleLanes, any, on_copy};
 use crate::estimate::Reason;
 
 /// Viewing angles are rounded to this many steps across the calibrated range.
@@ -33,6 +34,8 @@ pub struct HueScale {
     bands: Vec<Band>,
     /// The mean of the bands' tables, which reads a colour before its band is known.
     common: Vec<HueTable>,
+    /// The first and the last entry that any of those tables can read.
+    ends: [u32; 2],
     frame: Rect,
     /// The least and the greatest viewing angle, if the calibration records them.
     pub angles: Option<[f64; 2]>,
@@ -90,9 +93,11 @@ impl HueScale {
         };
         let least = range(&common, |entry| entry.least_chroma).context("the calibration's bands share no hue")?[0];
         let [first, last] = [set.curves.first(), set.curves.last()].map(|curve| curve?.angle_deg);
+        let ends = common.iter().map(HueTable::ends).fold([u32::MAX, 0], |[a, b], [c, d]| [a.min(c), b.max(d)]);
         Ok(Self {
             bands,
             common,
+            ends,
             frame,
             angles: first.zip(last).map(Into::into),
             faintest: limits.min_chroma.unwrap_or((0.7 * least).max(6.0) as u8),
@@ -149,12 +154,58 @@ impl HueScale {
         self.common[usize::from(angle)].hue(temperature)
     }
 
+    /// Turns the colours of the pixels from number `first` on into samples, and notes why any colour gives none.
     #[inline(always)]
-    pub(super) fn sample(&self, angle: u8, pixel: usize, colour: Colour, baseline: Baseline) -> Result<Sample, Reason> {
-        let sample = self.common[usize::from(angle)].sample(colour, baseline)?;
-        let [Band { variation: Some(_), .. }] = self.bands.as_slice() else { return Ok(sample) };
-        let Reading { temperature, signal_per_kelvin } =
-            self.reading(angle, pixel, 0, colour.hue).ok_or(Reason::OutOfRange)?;
-        Ok(Sample { temperature, signal_per_kelvin, ..sample })
+    pub(super) fn read(
+        &self,
+        first: usize,
+        colours: &ColourLanes,
+        optics: &mut OpticsLanes,
+        samples: &mut SampleLanes,
+    ) {
+        let (mut places, mut shares, mut in_range) = ([0; LANES], [0.0; LANES], [false; LANES]);
+        for lane in 0..LANES {
+            (places[lane], shares[lane]) = HueTable::place(colours.hue[lane]);
+            in_range[lane] = colours.lit[lane] & (self.ends[0] <= places[lane]) & (places[lane] <= self.ends[1]);
+        }
+        let mut refusals = [None; LANES];
+        if any(&in_range) {
+            let mut entries = EntryLanes::default();
+            for lane in 0..LANES {
+                entries.set(lane, self.common[usize::from(optics.angle[lane])].entry(places[lane]));
+            }
+            let mut found = SampleLanes::default();
+            for lane in 0..LANES {
+                let (sample, refusal) =
+                    entries.get(lane).sample(shares[lane], colours.get(lane), optics.baseline(lane));
+                found.set(lane, sample, colours.lit[lane] & refusal.is_none() & optics.excluded[lane].is_none());
+                refusals[lane] = refusal;
+            }
+            *samples = found;
+        } else {
+            refusals = [Some(Reason::OutOfRange); LANES];
+        }
+        if let [Band { variation: Some(_), .. }] = self.bands.as_slice() {
+            for (lane, is_present) in samples.present.into_iter().enumerate() {
+                let (sample, angle) = (samples.get(lane), optics.angle[lane]);
+                match is_present.then(|| self.reading(angle, first + lane, 0, sample.signal)) {
+                    Some(Some(Reading { temperature, signal_per_kelvin })) => {
+                        samples.set(lane, Sample { temperature, signal_per_kelvin, ..sample }, true);
+                    }
+                    Some(None) => (samples.present[lane], refusals[lane]) = (false, Some(Reason::OutOfRange)),
+                    None => {}
+                }
+            }
+        }
+        on_copy(
+            optics,
+            #[inline(always)]
+            |optics| {
+                for (lane, refusal) in refusals.into_iter().enumerate() {
+                    let reason = refusal.unwrap_or(Reason::OutOfRange);
+                    optics.update(lane, colours.lit[lane] & refusal.is_some(), |quality| quality.refuse(reason));
+                }
+            },
+        );
     }
 }

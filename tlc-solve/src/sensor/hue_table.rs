@@ -1,12 +1,14 @@
 //! One calibration curve as a look-up table. It reads a colour as a sample, or says why it cannot.
 
+use std::hint::select_unpredictable as select;
+
 use tlc_core::calibration::Curve;
 use tlc_core::colour::HUE_OFFSET;
 use tlc_core::fast::{index, larger, smaller};
 use tlc_core::numeric::interpolate;
 
 use super::colour::{Colour, luma_deficit};
-use super::{Reading, Sample};
+use super::{LANES, Reading, Sample};
 use crate::estimate::Reason;
 
 const ENTRIES: usize = 1024;
@@ -46,8 +48,8 @@ pub struct Entry {
 /// A pixel's colour before the flow starts, where the backdrop is not taken out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Baseline {
-    hue: i16,
-    chroma: u8,
+    pub hue: i16,
+    pub chroma: u8,
 }
 
 impl From<Colour> for Baseline {
@@ -144,18 +146,30 @@ impl HueTable {
         self.entries.iter().filter(|entry| entry.taper > 0.0)
     }
 
+    /// The number of the entry for a hue, and the share of the way from it to the next.
     #[inline(always)]
-    fn entry(&self, hue: f32) -> Option<(&Entry, f32)> {
+    pub fn place(hue: f32) -> (u32, f32) {
         let place = (hue - HUE_OFFSET as f32) * (1.0 / DEGREES as f32);
-        let at = index::<ENTRIES>(place);
-        let entry = &self.entries[at];
-        (entry.taper > 0.0).then_some((entry, entry.temperature + entry.rise * (place - at as i32 as f32)))
+        let at = index::<ENTRIES>(place) as i32;
+        (at as u32, place - at as f32)
+    }
+
+    /// The numbers of the first and the last entry that can be read.
+    pub fn ends(&self) -> [u32; 2] {
+        self.ends.map(|end| end as u32)
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, at: u32) -> Entry {
+        self.entries[at as usize % ENTRIES]
     }
 
     /// What a hue stands for, with no regard to its chroma.
     #[inline]
     pub fn reading(&self, hue: f32) -> Option<Reading> {
-        self.entry(hue).map(|(entry, temperature)| Reading { temperature, signal_per_kelvin: entry.hue_per_kelvin })
+        let (at, share) = Self::place(hue);
+        let Entry { temperature, rise, hue_per_kelvin, taper, .. } = self.entry(at);
+        (taper > 0.0).then_some(Reading { temperature: temperature + rise * share, signal_per_kelvin: hue_per_kelvin })
     }
 
     /// The hue of a temperature and its change for each kelvin, held to the calibrated range.
@@ -167,36 +181,56 @@ impl HueTable {
         let share = ((temperature - entry.temperature) / entry.rise.max(1e-9)).clamp(0.0, 0.999);
         (hue_at(at) as f32 + share * DEGREES as f32, entry.hue_per_kelvin)
     }
+}
+
+/// The entries of [`LANES`] pixels, with one array for each quantity.
+#[derive(Default)]
+pub struct EntryLanes([[f32; LANES]; 7]);
+
+impl EntryLanes {
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, entry: Entry) {
+        let Entry { temperature, rise, hue_per_kelvin, taper, least_chroma, least_luma, luma_deficit } = entry;
+        let parts = [temperature, rise, hue_per_kelvin, taper, least_chroma, least_luma, luma_deficit];
+        self.0.iter_mut().zip(parts).for_each(|(lanes, part)| lanes[lane] = part);
+    }
 
     #[inline(always)]
-    pub fn sample(&self, colour: Colour, baseline: Baseline) -> Result<Sample, Reason> {
-        let (entry, temperature) = self.entry(colour.hue).ok_or(Reason::OutOfRange)?;
+    pub fn get(&self, lane: usize) -> Entry {
+        let [temperature, rise, hue_per_kelvin, taper, least_chroma, least_luma, luma_deficit] =
+            std::array::from_fn(|part| self.0[part][lane]);
+        Entry { temperature, rise, hue_per_kelvin, taper, least_chroma, least_luma, luma_deficit }
+    }
+}
+
+impl Entry {
+    /// The sample of a colour that lies `share` of the way to the next entry, and any reason not to use it.
+    /// It has no branch, so that it runs on vectors.
+    #[inline(always)]
+    pub fn sample(&self, share: f32, colour: Colour, baseline: Baseline) -> (Sample, Option<Reason>) {
         let backdrop = f32::from(baseline.chroma);
-        if colour.chroma < 2.0 * backdrop && (colour.hue - f32::from(baseline.hue)).abs() < 8.0 {
-            return Err(Reason::Unchanging);
-        }
+        let unchanging = (colour.chroma < 2.0 * backdrop) & ((colour.hue - f32::from(baseline.hue)).abs() < 8.0);
         // A tinted backdrop that is not taken out shifts the hue of a faint colour, so a colour must be brighter there.
-        let tinted =
-            if backdrop < entry.least_chroma { smaller(3.0 * backdrop, 2.0 * entry.least_chroma) } else { 0.0 };
+        let tinted = if backdrop < self.least_chroma { smaller(3.0 * backdrop, 2.0 * self.least_chroma) } else { 0.0 };
         // Video codecs spread chroma, but not luma, over a dark neighbour such as a rib. That shows as too little
         // luma, or as chroma well above value, which is a negative red, green or blue.
-        let luma = colour.luma.unwrap_or(colour.value - entry.luma_deficit * colour.chroma);
-        let borrowed = luma < entry.least_luma || colour.chroma > 1.25 * colour.value;
-        if colour.chroma < larger(entry.least_chroma, tinted) || borrowed {
-            return Err(Reason::Dim);
-        }
+        let luma = colour.luma.unwrap_or(colour.value - self.luma_deficit * colour.chroma);
+        let borrowed = (luma < self.least_luma) | (colour.chroma > 1.25 * colour.value);
+        let dim = (colour.chroma < larger(self.least_chroma, tinted)) | borrowed;
+        let refusal = select(unchanging, Some(Reason::Unchanging), select(dim, Some(Reason::Dim), None));
         // The noise in hue goes as one over chroma. An overexposed colour gets a tenth of the weight.
-        let weight = f32::from(colour.frames) * entry.taper * colour.chroma * colour.chroma;
-        Ok(Sample {
-            temperature,
+        let weight = f32::from(colour.frames) * self.taper * colour.chroma * colour.chroma;
+        let sample = Sample {
+            temperature: self.temperature + self.rise * share,
             delay: colour.delay,
             signal: colour.hue,
-            signal_per_kelvin: entry.hue_per_kelvin,
+            signal_per_kelvin: self.hue_per_kelvin,
             weight: weight * if colour.clipped { 1e-5 } else { 1e-4 },
             frames: colour.frames,
             clipped: colour.clipped,
-            luma: luma as u8,
-            chroma: colour.chroma as u8,
-        })
+            luma: index::<256>(luma) as u8,
+            chroma: index::<256>(colour.chroma) as u8,
+        };
+        (sample, select(self.taper > 0.0, refusal, Some(Reason::OutOfRange)))
     }
 }

@@ -9,11 +9,13 @@ pub mod green_peak;
 mod hue_scale;
 mod hue_table;
 pub mod infrared;
-mod quality;
+mod optics;
 mod raw_colour;
 mod rgb;
 mod samples;
 mod summit;
+
+use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -21,13 +23,12 @@ use tlc_core::calibration::{self, Calibration, Direction};
 use tlc_core::geometry::Rect;
 
 use backdrop::Backdrop;
-use colour::Colour;
-pub(crate) use colour::with_vectors;
+use colour::{Colour, ColourLanes};
+pub(crate) use colour::{on_copy, with_vectors};
 pub use hue_scale::HueScale;
-use hue_table::Baseline;
 pub use hue_table::ColourLimits;
-use quality::ColourQuality;
-pub(crate) use samples::{LANES, SampleLanes, Samples};
+use optics::{ColourQuality, OpticsLanes};
+pub(crate) use samples::{LANES, SampleLanes, Samples, any};
 
 use crate::Warning;
 use crate::estimate::Reason;
@@ -66,15 +67,6 @@ pub struct Reading {
     pub signal_per_kelvin: f32,
 }
 
-/// What a sensor knows of one pixel.
-#[derive(Clone, Copy, Debug)]
-struct PixelOptics {
-    /// The index of its viewing angle in the hue scale, or why it is not to be solved.
-    angle: Result<u8, Reason>,
-    baseline: Baseline,
-    quality: ColourQuality,
-}
-
 enum Instrument {
     /// With a backdrop, hue is that of the crystals' own light. Without one it is as the camera records it.
     Crystals {
@@ -97,18 +89,31 @@ pub struct Glance {
 pub struct Sensor {
     instrument: Instrument,
     frame: Rect,
-    pixels: Vec<PixelOptics>,
+    optics: Vec<OpticsLanes>,
     /// Where the backdrop was taken after time 0: its time, and the temperatures at which the crystals are lit.
     late_backdrop: Option<(f32, calibration::Backdrop)>,
 }
 
 impl Sensor {
-    fn new(instrument: Instrument, frame: Rect) -> Self {
-        let nothing_seen =
-            if matches!(instrument, Instrument::Infrared) { Reason::NoReading } else { Reason::NoColour };
-        let pixel =
-            PixelOptics { angle: Ok(0), baseline: Baseline::default(), quality: ColourQuality::new(nothing_seen) };
-        Self { instrument, frame, pixels: vec![pixel; frame.width * frame.height], late_backdrop: None }
+    /// `quality` is what every pixel has shown so far.
+    fn new(instrument: Instrument, frame: Rect, quality: ColourQuality) -> Self {
+        let optics = vec![OpticsLanes::new(quality); (frame.width * frame.height).div_ceil(LANES)];
+        Self { instrument, frame, optics, late_backdrop: None }
+    }
+
+    fn pixels(&self) -> usize {
+        self.frame.width * self.frame.height
+    }
+
+    /// The index of a pixel's viewing angle in the hue scale, or why it is not to be solved.
+    #[inline]
+    fn angle(&self, pixel: usize) -> Result<u8, Reason> {
+        let optics = &self.optics[pixel / LANES];
+        optics.excluded[pixel % LANES].map_or(Ok(optics.angle[pixel % LANES]), Err)
+    }
+
+    fn quality(&self, pixel: usize) -> ColourQuality {
+        self.optics[pixel / LANES].quality(pixel % LANES)
     }
 
     /// The calibration as it is read. An infrared sensor has none.
@@ -137,30 +142,40 @@ impl Sensor {
 
     /// Gives no value, for `reason`, to the pixels that are `excluded` and have no reason yet.
     pub fn exclude(&mut self, reason: Reason, excluded: impl Fn(usize) -> bool) {
-        for (_, pixel) in self.pixels.iter_mut().enumerate().filter(|(index, _)| excluded(*index)) {
-            pixel.angle = pixel.angle.and(Err(reason));
+        for pixel in (0..self.pixels()).filter(|pixel| excluded(*pixel)) {
+            self.optics[pixel / LANES].excluded[pixel % LANES].get_or_insert(reason);
         }
     }
 
     /// Sets each pixel's viewing angle in degrees, for a calibration that records angles.
     pub fn set_angles(&mut self, angles: &[f32]) -> Result<()> {
         let Instrument::Crystals { scale, .. } = &self.instrument else { return Ok(()) };
-        ensure!(angles.len() == self.pixels.len(), "there must be one viewing angle for each pixel");
-        for (pixel, &angle) in self.pixels.iter_mut().zip(angles) {
-            pixel.angle = pixel.angle.and(scale.angle_index(angle.into()).ok_or(Reason::NoAngle));
+        ensure!(angles.len() == self.pixels(), "there must be one viewing angle for each pixel");
+        for (optics, angles) in self.optics.iter_mut().zip(angles.chunks(LANES)) {
+            for (lane, &angle) in angles.iter().enumerate() {
+                match scale.angle_index(angle.into()) {
+                    Some(index) => optics.angle[lane] = index,
+                    None => drop(optics.excluded[lane].get_or_insert(Reason::NoAngle)),
+                }
+            }
         }
         Ok(())
     }
 
-    /// Notes the colours of a still, inside the calibration or not. They show which colours are the pixel's own.
-    pub(crate) fn observe(&mut self, still: &Block) {
-        self.for_each_raw_colour(still, |pixel, colour| pixel.quality.see_colour(colour));
-    }
-
-    fn for_each_raw_colour(&mut self, block: &Block, visit: impl Fn(&mut PixelOptics, Colour) + Sync) {
-        self.pixels.par_chunks_mut(TILE).enumerate().for_each(|(tile, pixels)| {
-            let range = tile * TILE..tile * TILE + pixels.len();
-            raw_colour::means(block, range, 0, |at, colour| visit(&mut pixels[at], colour));
+    /// Notes the colours of a still, or of frames before the flow, inside the calibration or not. They show which colours
+    /// are the pixel's own. With `is_baseline`, they are also what later colours must differ from.
+    pub(crate) fn observe(&mut self, block: &Block, is_baseline: bool) {
+        let pixels = self.pixels();
+        self.optics.par_chunks_mut(TILE / LANES).enumerate().for_each(|(tile, optics)| {
+            raw_colour::means(block, tile * TILE..pixels.min((tile + 1) * TILE), 0, |first, colours| {
+                let optics = &mut optics[first / LANES];
+                for lane in (0..LANES).filter(|lane| colours.lit[*lane]) {
+                    optics.update(lane, true, |quality| quality.see_colour(colours.get(lane)));
+                    if is_baseline {
+                        optics.set_baseline(lane, colours.get(lane).into());
+                    }
+                }
+            });
         });
     }
 
@@ -173,38 +188,39 @@ impl Sensor {
         tiles: impl IndexedParallelIterator<Item = T>,
         estimate: impl Fn(T, &mut Samples) + Sync,
     ) {
-        let instrument = &self.instrument;
-        let tiles = self.pixels.par_chunks_mut(TILE).zip(tiles).enumerate().with_min_len(16);
-        tiles.for_each_init(Samples::new, |samples, (tile, (pixels, state))| {
-            with_vectors(
-                #[inline(always)]
-                || instrument.read_tile(block, tile * TILE, pixels, samples),
-            );
-            if samples.places.is_empty() {
+        let (instrument, pixels) = (&self.instrument, self.pixels());
+        let tiles = self.optics.par_chunks_mut(TILE / LANES).zip(tiles).enumerate().with_min_len(16);
+        tiles.for_each_init(Samples::new, |samples, (tile, (optics, state))| {
+            instrument.read(block, tile * TILE..pixels.min((tile + 1) * TILE), optics, samples);
+            if samples.lanes.iter().all(SampleLanes::is_empty) {
                 return;
             }
             estimate(state, samples);
-            samples.refused.iter().for_each(|&(at, reason)| pixels[at].quality.refuse(reason));
-            for &at in &samples.places {
-                if let Some(Sample { luma, chroma, clipped, .. }) = samples.get(at.into()) {
-                    let quality = &mut pixels[usize::from(at)].quality;
-                    quality.see(luma, chroma);
-                    quality.clipped |= clipped;
-                }
+            for &(at, reason) in &samples.refused {
+                optics[at / LANES].update(at % LANES, true, |quality| quality.refuse(reason));
             }
+            with_vectors(
+                #[inline(always)]
+                || {
+                    for (optics, lanes) in optics.iter_mut().zip(&*samples.lanes).filter(|(_, lanes)| !lanes.is_empty())
+                    {
+                        optics.see(lanes);
+                    }
+                },
+            );
         });
     }
 
     /// The sample that [`Self::for_each_tile`] gives for one pixel, and which of the block's frames are in it.
     pub(crate) fn sample(&self, block: &Block, pixel: usize) -> Option<(Sample, Vec<bool>)> {
-        let mut samples = Samples::new();
-        self.instrument.read_tile(block, pixel, &mut [self.pixels[pixel]], &mut samples);
+        let (mut samples, lane) = (Samples::new(), pixel % LANES);
+        self.instrument.read(block, pixel - lane..pixel + 1, &mut [self.optics[pixel / LANES]], &mut samples);
         let counted = match &self.instrument {
             Instrument::Crystals { scale, backdrop: None } => raw_colour::counted(block, pixel, scale.faintest),
             Instrument::Crystals { scale, backdrop: Some(backdrop) } => backdrop.counted(block, pixel, scale.faintest),
             Instrument::Infrared => infrared::counted(block, pixel),
         };
-        Some((samples.get(0)?, counted.into()))
+        Some((samples.get(lane)?, counted.into()))
     }
 
     /// What one frame shows at one pixel, however faint.
@@ -216,12 +232,13 @@ impl Sensor {
                 temperature: self.sample(&block, pixel).map(|(sample, _)| sample.temperature),
             };
         };
-        let mut seen = Colour::default();
+        let (mut seen, lane) = (Colour::default(), pixel % LANES);
+        let visit = |_, colours: &ColourLanes| seen = colours.get(lane);
         match backdrop {
-            Some(backdrop) => backdrop.means(&block, pixel..pixel + 1, 0, |_, colour| seen = colour),
-            None => raw_colour::means(&block, pixel..pixel + 1, 0, |_, colour| seen = colour),
+            Some(backdrop) => backdrop.means(&block, pixel - lane..pixel + 1, 0, visit),
+            None => raw_colour::means(&block, pixel - lane..pixel + 1, 0, visit),
         }
-        let angle = self.pixels[pixel].angle.ok().filter(|_| seen.chroma >= scale.faintest.into());
+        let angle = self.angle(pixel).ok().filter(|_| seen.chroma >= scale.faintest.into());
         let temperature = angle.and_then(|angle| scale.temperature(angle, pixel, seen.hue));
         Glance { colour: Some((seen.hue, seen.chroma)), temperature }
     }
@@ -229,36 +246,36 @@ impl Sensor {
     /// The temperature of a hue at a pixel, with no regard to its chroma.
     #[inline]
     pub(crate) fn temperature(&self, pixel: usize, hue: f32) -> Option<f32> {
-        self.hue_scale()?.temperature(self.pixels[pixel].angle.ok()?, pixel, hue)
+        self.hue_scale()?.temperature(self.angle(pixel).ok()?, pixel, hue)
     }
 
     /// The signal, and its change for each kelvin, that gave a sample this temperature.
     pub(crate) fn signal(&self, pixel: usize, temperature: f32) -> (f32, f32) {
         match &self.instrument {
-            Instrument::Crystals { scale, .. } => scale.hue(self.pixels[pixel].angle.unwrap_or(0), temperature),
+            Instrument::Crystals { scale, .. } => scale.hue(self.angle(pixel).unwrap_or(0), temperature),
             Instrument::Infrared => (infrared::SIGNAL_PER_KELVIN * temperature, infrared::SIGNAL_PER_KELVIN),
         }
     }
 
     /// What `signal` stands for if it comes from `band`. `None` outside that band's calibration.
     pub fn reading(&self, pixel: usize, band: usize, signal: f32) -> Option<Reading> {
-        self.hue_scale()?.reading(self.pixels.get(pixel)?.angle.ok()?, pixel, band, signal)
+        self.hue_scale()?.reading((pixel < self.pixels()).then(|| self.angle(pixel))?.ok()?, pixel, band, signal)
     }
 
     /// Whether any of a pixel's samples was overexposed.
     pub(crate) fn was_clipped(&self, pixel: usize) -> bool {
-        self.pixels[pixel].quality.clipped
+        self.quality(pixel).clipped
     }
 
     /// Why a pixel is not to be solved, if it is not.
     pub(crate) fn admits(&self, pixel: usize) -> Result<(), Reason> {
-        self.pixels[pixel].angle.map(drop)
+        self.angle(pixel).map(drop)
     }
 
     /// A pixel's answer, unless its colours were not its own. `answer` is `None` where it had no samples.
     pub(crate) fn verdict<T>(&self, pixel: usize, answer: Option<Result<T, Reason>>) -> Result<T, Reason> {
         self.admits(pixel)?;
-        self.pixels[pixel].quality.verdict(answer)
+        self.quality(pixel).verdict(answer)
     }
 }
 
@@ -269,53 +286,28 @@ pub fn check_direction(calibration: &Calibration, test: Direction) -> Option<War
 }
 
 impl Instrument {
-    /// Fills `samples` with those of `pixels`. `start` is the first one's index.
-    #[inline(always)]
-    fn read_tile(&self, block: &Block, start: usize, pixels: &mut [PixelOptics], samples: &mut Samples) {
+    /// Fills `samples` with those of `pixels`, which begin with the first lane of `optics` and lie within one [`TILE`].
+    fn read(&self, block: &Block, pixels: Range<usize>, optics: &mut [OpticsLanes], samples: &mut Samples) {
+        let start = pixels.start;
         samples.begin(start);
-        let range = start..start + pixels.len();
         let Self::Crystals { scale, backdrop } = self else {
-            return infrared::means(block, range, |at, sample| {
-                if pixels[at].angle.is_ok() {
-                    samples.set(at, sample);
-                }
+            return infrared::means(block, pixels, |at, sample| {
+                samples.lanes[at / LANES].set(at % LANES, sample, optics[at / LANES].excluded[at % LANES].is_none());
             });
         };
-        let mut tile = TileReader { scale, start, pixels, samples };
-        match backdrop {
-            Some(backdrop) => backdrop.means(
-                block,
-                range,
-                scale.faintest,
+        let mut read = |first: usize, colours: &ColourLanes| {
+            let (optics, samples) = (&mut optics[first / LANES], &mut samples.lanes[first / LANES]);
+            with_vectors(
                 #[inline(always)]
-                |at, colour| tile.read(at, colour),
-            ),
-            None => raw_colour::means(
-                block,
-                range,
-                scale.faintest,
-                #[inline(always)]
-                |at, colour| tile.read(at, colour),
-            ),
-        }
-    }
-}
-
-/// Turns the colours of one tile into samples.
-struct TileReader<'a> {
-    scale: &'a HueScale,
-    start: usize,
-    pixels: &'a mut [PixelOptics],
-    samples: &'a mut Samples,
-}
-
-impl TileReader<'_> {
-    #[inline(always)]
-    fn read(&mut self, at: usize, colour: Colour) {
-        let PixelOptics { angle: Ok(angle), baseline, quality } = &mut self.pixels[at] else { return };
-        match self.scale.sample(*angle, self.start + at, colour, *baseline) {
-            Ok(sample) => self.samples.set(at, sample),
-            Err(reason) => quality.refuse(reason),
-        }
+                || scale.read(start + first, colours, optics, samples),
+            );
+        };
+        with_vectors(
+            #[inline(always)]
+            || match backdrop {
+                Some(backdrop) => backdrop.means(block, pixels, scale.faintest, &mut read),
+                None => raw_colour::means(block, pixels, scale.faintest, &mut read),
+            },
+        );
     }
 }

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use tlc_core::colour::HUE_OFFSET;
 
-use super::TILE;
-use super::colour::{CLIPPED, Colour, planes, with_vectors};
+use super::colour::{CLIPPED, Colour, ColourLanes, planes, with_vectors};
+use super::{LANES, TILE};
 use crate::video::{Block, MOST_FRAMES};
 
 /// Degrees for each step of a 12-bit hue.
@@ -86,36 +86,42 @@ pub fn counted(block: &Block, pixel: usize, faintest: u8) -> [bool; MOST_FRAMES]
     hues.map(|hue| hue.is_some_and(|hue| span <= 2 * OUTLIER || hue.abs_diff(median) <= OUTLIER))
 }
 
-/// Calls `visit` with the place among `pixels` and the colour of each one that has chroma of at least `faintest` in
-/// some frame. There are at most [`TILE`] pixels.
+/// Calls `visit` with the place among `pixels` of the first of each [`LANES`] pixels, and their colours. A pixel is lit if
+/// it has chroma of at least `faintest` in some frame. There are at most [`TILE`] pixels.
 #[inline(always)]
-pub fn means(block: &Block, pixels: Range<usize>, faintest: u8, mut visit: impl FnMut(usize, Colour)) {
+pub fn means(block: &Block, pixels: Range<usize>, faintest: u8, mut visit: impl FnMut(usize, &ColourLanes)) {
     let mut sums = Sums::new();
     let coloured = with_vectors(
         #[inline(always)]
         || sums.add_block(block, pixels.clone(), faintest),
     );
     let delay = block.delay();
-    for (at, pixel) in (0..TILE).zip(pixels).take_while(|_| coloured) {
-        if sums.count[at] == 0 {
+    for first in (0..TILE).step_by(LANES).take_while(|first| coloured && *first < pixels.len()) {
+        if sums.count[first..first + LANES] == [0; LANES] {
             continue;
         }
-        if sums.highest[at] - sums.lowest[at] > 2 * OUTLIER {
-            sums.add_again(block, at, pixel, faintest);
+        for at in first..first + LANES {
+            if sums.highest[at].saturating_sub(sums.lowest[at]) > 2 * OUTLIER {
+                sums.add_again(block, at, pixels.start + at, faintest);
+            }
         }
-        let each = f32::from(sums.count[at]).recip();
-        let value = f32::from(sums.value[at]) * each;
-        let colour = Colour {
-            // Dropping four bits lost 7.5 sixteenths of a step on average.
-            hue: (f32::from(sums.hue[at]) * each + 7.5 / 16.0) * DEGREES + HUE_OFFSET as f32,
-            chroma: f32::from(sums.chroma[at]) * each,
-            value,
-            luma: None,
-            frames: sums.count[at],
-            clipped: value > CLIPPED,
-            delay: delay(f32::from(sums.ticks[at]) * each),
-        };
-        visit(at, colour);
+        let mut colours = ColourLanes::default();
+        for (lane, at) in (first..first + LANES).enumerate() {
+            let each = f32::from(sums.count[at]).recip();
+            let value = f32::from(sums.value[at]) * each;
+            let colour = Colour {
+                // Dropping four bits lost 7.5 sixteenths of a step on average.
+                hue: (f32::from(sums.hue[at]) * each + 7.5 / 16.0) * DEGREES + HUE_OFFSET as f32,
+                chroma: f32::from(sums.chroma[at]) * each,
+                value,
+                luma: None,
+                frames: sums.count[at],
+                clipped: value > CLIPPED,
+                delay: delay(f32::from(sums.ticks[at]) * each),
+            };
+            colours.set(lane, colour, sums.count[at] > 0);
+        }
+        visit(first, &colours);
     }
 }
 
@@ -133,7 +139,7 @@ mod tests {
         let frames =
             test_frames(&[(32768, 100), (0, 3), (34588, 100), (60000, 100), (36408, 100)].map(|(h, c)| (h, c, c)));
         let mut seen = Vec::new();
-        means(&Block::new(&frames), 0..1, 10, |_, colour| seen.push(colour));
+        means(&Block::new(&frames), 0..1, 10, |_, colours| seen.push(colours.get(0)));
         assert_eq!(seen[0].frames, 3);
         assert!((seen[0].hue - 130.0).abs() < 0.1 && seen[0].delay.abs() < 1e-3, "{seen:?}");
         assert_eq!(counted(&Block::new(&frames), 0, 10)[..5], [true, false, true, false, true]);

@@ -3,8 +3,14 @@
 use super::{Sample, TILE};
 use crate::estimate::Reason;
 
-/// The neighbouring pixels that are fitted at once: as many as the widest vector holds.
-pub const LANES: usize = 16;
+/// The neighbouring pixels that are handled at once: as many 16-bit numbers as the widest vector holds.
+pub const LANES: usize = 32;
+
+/// Whether any lane is marked.
+#[inline(always)]
+pub fn any(marks: &[bool; LANES]) -> bool {
+    bytemuck::cast::<_, [u64; LANES / 8]>(*marks) != [0; _]
+}
 
 /// The samples of [`LANES`] pixels. A lane without one holds an old sample.
 #[derive(Clone, Copy, Default)]
@@ -23,6 +29,20 @@ pub struct SampleLanes {
 }
 
 impl SampleLanes {
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        !any(&self.present)
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, lane: usize, sample: Sample, is_present: bool) {
+        (self.temperature[lane], self.delay[lane], self.weight[lane]) =
+            (sample.temperature, sample.delay, sample.weight);
+        (self.signal[lane], self.signal_per_kelvin[lane]) = (sample.signal, sample.signal_per_kelvin);
+        (self.frames[lane], self.clipped[lane]) = (sample.frames, sample.clipped);
+        (self.luma[lane], self.chroma[lane], self.present[lane]) = (sample.luma, sample.chroma, is_present);
+    }
+
     #[inline(always)]
     pub fn get(&self, lane: usize) -> Sample {
         Sample {
@@ -44,45 +64,31 @@ pub struct Samples {
     /// The index in the picture of the tile's first pixel.
     pub first: usize,
     pub lanes: Box<[SampleLanes; TILE / LANES]>,
-    /// The places that were given a sample.
-    pub(super) places: Vec<u16>,
     pub(super) refused: Vec<(usize, Reason)>,
 }
 
 impl Samples {
     pub(super) fn new() -> Self {
-        Self { first: 0, lanes: Box::new([SampleLanes::default(); _]), places: Vec::new(), refused: Vec::new() }
+        Self { first: 0, lanes: Box::new([SampleLanes::default(); _]), refused: Vec::new() }
     }
 
     /// Empties it for the tile that begins at pixel `first`.
     pub(super) fn begin(&mut self, first: usize) {
         self.first = first;
         self.lanes.iter_mut().for_each(|lanes| lanes.present = [false; LANES]);
-        self.places.clear();
         self.refused.clear();
-    }
-
-    #[inline(always)]
-    pub(super) fn set(&mut self, at: usize, sample: Sample) {
-        let (lanes, lane) = (&mut self.lanes[at % TILE / LANES], at % LANES);
-        (lanes.temperature[lane], lanes.delay[lane], lanes.weight[lane]) =
-            (sample.temperature, sample.delay, sample.weight);
-        (lanes.signal[lane], lanes.signal_per_kelvin[lane]) = (sample.signal, sample.signal_per_kelvin);
-        (lanes.frames[lane], lanes.clipped[lane]) = (sample.frames, sample.clipped);
-        (lanes.luma[lane], lanes.chroma[lane], lanes.present[lane]) = (sample.luma, sample.chroma, true);
-        self.places.push(at as u16);
     }
 
     /// The sample at a place, unless there is none or it was refused.
     #[inline(always)]
     pub fn get(&self, at: usize) -> Option<Sample> {
-        let lanes = &self.lanes[at % TILE / LANES];
+        let lanes = &self.lanes[at / LANES];
         lanes.present[at % LANES].then(|| lanes.get(at % LANES))
     }
 
     /// Takes a sample out, and gives the pixel the reason.
     pub fn refuse(&mut self, at: usize, reason: Reason) {
-        self.lanes[at % TILE / LANES].present[at % LANES] = false;
+        self.lanes[at / LANES].present[at % LANES] = false;
         self.refused.push((at, reason));
     }
 }
