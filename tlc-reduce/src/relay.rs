@@ -88,7 +88,7 @@ fn cropped(frame: &Held, header: &Header, rect: Rect) -> Vec<Vec<u8>> {
     let (left, top) = (rect.x - header.origin[0], rect.y - header.origin[1]);
     let planes = frame.planes().zip(header.pixel_bytes()).map(|(plane, size)| {
         let rows = plane.chunks(header.width * size).skip(top).take(rect.height);
-        rows.flat_map(|row| &row[left * size..][..rect.width * size]).copied().collect()
+        rows.map(|row| &row[left * size..][..rect.width * size]).collect::<Vec<_>>().concat()
     });
     planes.collect()
 }

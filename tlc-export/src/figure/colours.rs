@@ -66,6 +66,9 @@ impl ColourMap {
     }
 }
 
+/// The percentiles of a large map come from an even sample of about this many pixels.
+const RANGE_PIXELS: usize = 250_000;
+
 /// From the 0.1th to the 99.9th percentile, which keeps a jet's narrow peak. An end that lies further out than the 1st
 /// or 99th percentile by more than the distance between those is taken for outliers, and falls back to that percentile.
 fn robust_range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
@@ -88,7 +91,10 @@ impl Shading {
     /// About a centre, both sides have the same colour for each unit, so the shorter side uses only its paler colours.
     pub fn new(planes: &[&[f32]], limits: Limits, colour_map: ColourMap, centre: Option<f64>) -> Result<Self> {
         let values = || planes.iter().flat_map(|plane| plane.iter()).map(|&value| f64::from(value));
-        let (low, high) = robust_range(values()).or_else(|| extremes(values())).unwrap_or((0.0, 1.0));
+        let step = (planes.iter().map(|plane| plane.len()).sum::<usize>() / RANGE_PIXELS) | 1;
+        let some = planes.iter().flat_map(|plane| plane.iter().step_by(step));
+        let (low, high) =
+            robust_range(some.map(|&value| value.into())).or_else(|| extremes(values())).unwrap_or((0.0, 1.0));
         let (low, high) = centre.map_or((low, high), |centre| (low.min(centre), high.max(centre)));
         let (low, high) = ticks::opened(low, high);
         let (low, high) = limits.or(ticks::round_range(low, high, 25.0))?;

@@ -3,6 +3,7 @@
 pub mod readout;
 
 use anyhow::Result;
+use rayon::prelude::*;
 use tlc_core::stream::Verdict;
 
 use self::readout::{Planes, Readout};
@@ -29,6 +30,8 @@ fn message(text: &str) -> String {
 #[derive(Default)]
 pub struct Html {
     body: String,
+    /// Each figure, and its place in `body`. They are drawn at the end, on all cores.
+    figures: Vec<(usize, Canvas)>,
     glyphs: Glyphs,
     pub planes: Planes,
 }
@@ -52,21 +55,23 @@ impl Html {
         self.body += &format!("<pre>{}</pre>\n", words.join(" "));
     }
 
-    pub fn figure(&mut self, canvas: &Canvas, caption: &str) -> Result<()> {
-        self.figure_with("", canvas, caption)
+    pub fn figure(&mut self, canvas: Canvas, caption: &str) {
+        self.figure_with("", canvas, caption);
     }
 
     /// A figure of one map, which shows `readout` for the pixel under the pointer.
-    pub fn map(&mut self, canvas: &Canvas, caption: &str, readout: &Readout) -> Result<()> {
-        self.figure_with(&format!(" data-readout=\"{}\"", escape(&serde_json::to_string(readout)?)), canvas, caption)
+    pub fn map(&mut self, canvas: Canvas, caption: &str, readout: &Readout) -> Result<()> {
+        self.figure_with(&format!(" data-readout=\"{}\"", escape(&serde_json::to_string(readout)?)), canvas, caption);
+        Ok(())
     }
 
-    fn figure_with(&mut self, attributes: &str, canvas: &Canvas, caption: &str) -> Result<()> {
+    fn figure_with(&mut self, attributes: &str, canvas: Canvas, caption: &str) {
         self.glyphs.extend(&canvas.glyphs);
         let caption =
             if caption.is_empty() { String::new() } else { format!("<figcaption>{}</figcaption>", escape(caption)) };
-        self.body += &format!("<figure{attributes}>{}{caption}</figure>\n", canvas.inline_svg(DPI)?);
-        Ok(())
+        self.body += &format!("<figure{attributes}>");
+        self.figures.push((self.body.len(), canvas));
+        self.body += &format!("{caption}</figure>\n");
     }
 
     /// A table of checks: the name of each, what it found, and why. Words and signs carry the finding without colour.
@@ -95,7 +100,11 @@ impl Html {
         self.body += "</tr>\n</table></div>\n";
     }
 
-    pub fn finish(self, title: &str) -> Result<String> {
+    pub fn finish(mut self, title: &str) -> Result<String> {
+        let drawn = self.figures.into_par_iter().map(|(place, canvas)| Ok((place, canvas.inline_svg(DPI)?)));
+        for (place, svg) in drawn.collect::<Result<Vec<_>>>()?.into_iter().rev() {
+            self.body.insert_str(place, &svg);
+        }
         let (title, fonts) = (escape(title), font::css(&self.glyphs)?);
         let planes = self.planes.elements();
         let script = if planes.is_empty() { planes } else { format!("{planes}<script>\n{SCRIPT}</script>\n") };

@@ -70,7 +70,7 @@ pub fn write<'a>(args: &Args, inputs: &'a Inputs) -> Result<String> {
     report.summary(&results);
     if !inputs.films.is_empty() {
         report.html.heading("Frames");
-        report.html.figure(&picture::films(args, &page, &MapStyle::default(), &inputs.films)?, "")?;
+        report.html.figure(picture::films(args, &page, &MapStyle::default(), &inputs.films)?, "");
     }
     if !inputs.calibrations.is_empty() {
         report.html.heading("Calibration");
@@ -78,7 +78,7 @@ pub fn write<'a>(args: &Args, inputs: &'a Inputs) -> Result<String> {
         let named = || inputs.calibrations.iter().map(|source| (name(source), &source.content));
         let mut canvas = calibration::chart(named()).draw(&page)?;
         calibration::add_variation(&mut canvas, &page, named())?;
-        report.html.figure(&canvas, "")?;
+        report.html.figure(canvas, "");
     }
     report.maps(&results)?;
     report.quality(&planes, &results)?;
@@ -196,7 +196,7 @@ impl Report<'_> {
         let frame = picture::frame(self.args, &plane.map.header, plane.name)?;
         let canvas = map::draw(&self.page, style, plane.layer, &[Shown::new(frame, plane.values)])?;
         let readout = self.readout(plane);
-        self.html.map(&canvas, caption, &readout)
+        self.html.map(canvas, caption, &readout)
     }
 
     /// What pointing at a layer shows: its value, the result that it helps to explain, and the pixel's reason.
@@ -281,8 +281,7 @@ impl Report<'_> {
             if table.is_numeric("mean") {
                 self.html.heading("Spanwise average");
                 let chart = rows::chart(&table, rows::Choice::default())?.0;
-                self.html
-                    .figure(&chart.draw(&self.page)?, "The mean of every pixel across the flow that has a value.")?;
+                self.html.figure(chart.draw(&self.page)?, "The mean of every pixel across the flow that has a value.");
             }
         }
         for (source, table) in inputs.rows.iter().zip(&tables) {
@@ -298,7 +297,7 @@ impl Report<'_> {
             let listed = table.rows.len() <= MAX_LISTED;
             if is_profile(table) || !listed {
                 let chart = plot::chart(table, rows::Choice::default()).with_context(|| source.file.clone())?;
-                self.html.figure(&chart.draw(&self.page)?, "")?;
+                self.html.figure(chart.draw(&self.page)?, "");
             }
             if listed {
                 let keys = table.keys();

@@ -36,7 +36,10 @@ impl Running {
         // Frames are renumbered once their stamps are logged, so that the output has no reason to drop or refuse one.
         let filters = format!("{SHOW},{},{crop},settb=1,setpts=N", probe.pixels.filters());
         let outputs = ["-vf", &filters, "-enc_time_base", "1", "-f", "rawvideo", "-avioflags", "direct", "pipe:1"];
-        let (process, samples, log) = Process::start(&probe.input, "info", &["-noautorotate"], &outputs)?;
+        // With ffmpeg's own choice, one thread more than there are cores, a core often waits for a frame to refer to.
+        let threads = std::thread::available_parallelism().map_or(0, |cores| (2 * cores.get() + 2).min(16)).to_string();
+        let (process, samples, log) =
+            Process::start(&probe.input, "info", &["-noautorotate", "-threads", &threads], &outputs)?;
         let ((send, events), seams) = (channel(), probe.input.paths.len() - 1);
         std::thread::Builder::new().spawn(move || log::events(log, seams).all(|event| send.send(event).is_ok()))?;
         let format = probe.pixels.format(&probe.first).with_context(|| probe.name())?;
