@@ -1,9 +1,9 @@
 //! The 95% uncertainty of a transient h, by Kline and McClintock: each input's uncertainty times the sensitivity of
 //! h to it, added in quadrature.
 
-use crate::conduction::step_response;
+use crate::conduction::painted_step_response;
 use crate::units::{Dimension, fraction, non_negative};
-use crate::wall::Wall;
+use crate::wall::{Paint, Wall};
 
 /// The 95% uncertainties of a transient test's inputs.
 #[derive(clap::Args, Clone, Copy, Debug, PartialEq)]
@@ -45,12 +45,21 @@ impl Sensitivity {
 
     /// Of one reading, `seconds` after the fluid stepped by `rise` kelvin from the wall's initial temperature.
     pub fn of_step(wall: &Wall, h: f64, seconds: f64, rise: f64) -> Self {
+        Self::of_painted_step(wall, None, h, seconds, rise).0
+    }
+
+    /// The same for crystals under `paint`. It also gives the change in ln h for each unit of ln(the paint's thickness).
+    pub fn of_painted_step(wall: &Wall, paint: Option<Paint>, h: f64, seconds: f64, rise: f64) -> (Self, f64) {
         const NUDGE: f64 = 1e-3;
-        let (up, down) = (NUDGE.exp(), (-NUDGE).exp());
-        let theta = step_response(wall, seconds);
-        let per_ln_h = (theta(h * up) - theta(h * down)) / (2.0 * NUDGE);
-        let per_ln_t = (step_response(wall, seconds * up)(h) - step_response(wall, seconds * down)(h)) / (2.0 * NUDGE);
-        Self::new(rise * per_ln_h, theta(h), rise * per_ln_t / seconds)
+        let theta = |[of_h, of_time, of_paint]: [f64; 3]| {
+            painted_step_response(wall, paint.map(|paint| paint.scaled(of_paint)), seconds * of_time)(h * of_h)
+        };
+        // The change in the wall's temperature with the logarithm of each of those three.
+        let [per_ln_h, per_ln_t, per_ln_paint] = [0, 1, 2].map(|which| {
+            let nudged = |nudge: f64| theta(std::array::from_fn(|at| if at == which { nudge.exp() } else { 1.0 }));
+            rise * (nudged(NUDGE) - nudged(-NUDGE)) / (2.0 * NUDGE)
+        });
+        (Self::new(per_ln_h, theta([1.0; 3]), per_ln_t / seconds), per_ln_paint / per_ln_h)
     }
 }
 

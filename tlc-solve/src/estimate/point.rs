@@ -32,23 +32,14 @@ impl StepReading {
         );
         let h = h_for(painted_step_response(wall, paint, time), theta)
             .context("--wall is too near the initial or the fluid's temperature to give an h")?;
-        // The change in the wall's temperature with the logarithm of h, of time or of the paint's thickness.
-        let slope = |which: usize| {
-            const NUDGE: f64 = 1e-3;
-            let [up, down] = [NUDGE, -NUDGE].map(|nudge| {
-                let factor = |at: usize| if at == which { nudge.exp() } else { 1.0 };
-                painted_step_response(wall, paint.map(|paint| paint.scaled(factor(2))), time * factor(1))(h * factor(0))
-            });
-            (fluid - initial) * (up - down) / (2.0 * NUDGE)
-        };
-        let sensitivity = Sensitivity::new(slope(0), theta, slope(1) / time);
+        let (sensitivity, to_paint) = Sensitivity::of_painted_step(wall, paint, h, time, fluid - initial);
         let budget = Budget::of([
             (ErrorSource::Initial, of.initial * sensitivity.initial),
             (ErrorSource::Fluid, of.fluid * sensitivity.fluid),
             (ErrorSource::Wall, of.wall * sensitivity.wall),
             (ErrorSource::Time, of.time * sensitivity.time),
             (ErrorSource::Effusivity, of.effusivity),
-            (ErrorSource::Paint, of.paint * slope(2) * sensitivity.wall),
+            (ErrorSource::Paint, of.paint * to_paint),
         ]);
         Ok((h, budget))
     }
