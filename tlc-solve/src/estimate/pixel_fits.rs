@@ -139,3 +139,42 @@ impl PixelFits {
         self.others.fill(Vec::new());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tlc_core::log::Series;
+    use tlc_core::wall::Wall;
+
+    use super::*;
+    use crate::wall::layout::Mix;
+    use crate::wall::{Channel, Forcing, ResponseTables};
+
+    /// The samples are the table's own temperatures at each pixel's h, with some gaps, outliers and impossible values.
+    #[test]
+    fn vectors_give_the_fit_of_one_sample_at_a_time() {
+        let fluid = Channel { readings: Series { name: String::new(), t: vec![0.0], value: vec![60.0] }, lag: 0.0 };
+        let wall = Wall::semi_infinite(0.19, 1190.0, 1470.0);
+        let forcing = Forcing { wall, paint: None, channels: vec![fluid], reference: 20.0 };
+        let pixels = vec![PixelConditions { mix: Mix::only(0), initial: 21.0 }; 2 * LANES + 5];
+        let (mut tables, mut fits) = (ResponseTables::new(&forcing), PixelFits::new(pixels.len()));
+        let mut plain = vec![(RunningFit::default(), Group::default()); pixels.len()];
+        let ln_h = |pixel: usize| 3.0 + 0.04 * pixel as f32;
+        for second in 1..30 {
+            let (table, mut samples) = (tables.at(second as f64, second as f64), Samples::new());
+            for (at, (fit, other)) in plain.iter_mut().enumerate().filter(|(at, _)| (at + second) % 7 > 0) {
+                let mut sample = Sample::default();
+                let error = [8.0, 70.0].get((3 * at + second) % 19).unwrap_or(&0.0);
+                sample.temperature = table.surface(&pixels[at], ln_h(at)).temperature + error;
+                (sample.signal, sample.signal_per_kelvin) = (40.0 * sample.temperature, 40.0);
+                (sample.weight, sample.frames) = (4.0, 4);
+                samples.lanes[at / LANES].set(at % LANES, sample, true);
+                add_one(&table, &pixels[at], &sample, (fit, other));
+            }
+            FitTile { fits: &mut fits.fits, others: &mut fits.others[0] }.add(&table, &pixels, &mut samples);
+        }
+        for (pixel, (fit, _)) in plain.iter().enumerate() {
+            assert_eq!(format!("{:?}", fits.get(pixel)), format!("{fit:?}"), "pixel {pixel}");
+        }
+        assert!(plain.iter().enumerate().all(|(pixel, (fit, _))| (fit.guess().unwrap() - ln_h(pixel)).abs() < 0.02));
+    }
+}

@@ -298,10 +298,9 @@ impl Backdrop {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sensor::colour::test_frames;
+    use crate::sensor::colour::{GREEN, test_frames};
 
-    /// The stored hues of pure green and blue.
-    const GREEN: u16 = 32_768;
+    /// The stored hue of pure blue.
     const BLUE: u16 = 54_613;
 
     /// The backdrop is green (20, 80, 20). The crystals add only red, so their hue is 0 although the pixel is yellow.

@@ -97,6 +97,10 @@ pub fn on_copy<T: Copy, R>(stored: &mut T, work: impl FnOnce(&mut T) -> R) -> R 
     result
 }
 
+/// The stored hue of pure green.
+#[cfg(test)]
+pub const GREEN: u16 = 32_768;
+
 #[cfg(test)]
 pub fn test_frames(colours: &[(u16, u8, u8)]) -> Vec<crate::video::TimedFrame> {
     use tlc_core::stream::{Plane, Record};

@@ -297,7 +297,7 @@ impl Events {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sensor::colour::test_frames;
+    use crate::sensor::colour::{GREEN, test_frames};
 
     /// Times the events in a level that follows a closed form, at `rate` frames a second for 30 s.
     fn timed(

@@ -171,8 +171,8 @@ impl HueScale {
         let mut refusals = [None; LANES];
         if any(&in_range) {
             let mut entries = EntryLanes::default();
-            for lane in 0..LANES {
-                entries.set(lane, self.common[usize::from(optics.angle[lane])].entry(places[lane]));
+            for (lane, (&angle, &place)) in optics.angle.iter().zip(&places).enumerate() {
+                entries.set(lane, self.common[usize::from(angle)].entry(place));
             }
             let mut found = SampleLanes::default();
             for lane in 0..LANES {

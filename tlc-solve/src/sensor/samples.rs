@@ -35,7 +35,7 @@ impl SampleLanes {
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, lane: usize, sample: Sample, is_present: bool) {
+    pub fn set(&mut self, lane: usize, sample: Sample, is_present: bool) {
         (self.temperature[lane], self.delay[lane], self.weight[lane]) =
             (sample.temperature, sample.delay, sample.weight);
         (self.signal[lane], self.signal_per_kelvin[lane]) = (sample.signal, sample.signal_per_kelvin);
@@ -68,7 +68,7 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub(super) fn new() -> Self {
+    pub fn new() -> Self {
         Self { first: 0, lanes: Box::new([SampleLanes::default(); _]), refused: Vec::new() }
     }
 

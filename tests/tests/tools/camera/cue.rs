@@ -2,7 +2,7 @@
 
 use tlc_tests::Scratch;
 
-use super::Stream;
+use super::Film;
 use super::scene::{RAW, Shot, film};
 
 const AUTO: &str = "tlc-hue film.mkv --cue auto";
@@ -22,7 +22,7 @@ fn the_lamp_is_found_in_the_numbering_of_the_flag() {
     for (flags, lamp) in
         [("", "100,4,8,8"), ("--rotate 90", "84,100,8,8"), ("--rotate 90 --flip-y --bin 2", "84,52,8,8")]
     {
-        let found = Stream::of(&scratch, &format!("{AUTO} {flags}"));
+        let found = Film::of(&scratch, &format!("{AUTO} {flags}"));
         assert!(found.said.contains(&format!("the cue lamp is at {lamp}\n")), "{}", found.said);
         assert_eq!(found.records[0].label.t_s, Some(-0.5));
     }

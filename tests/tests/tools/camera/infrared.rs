@@ -3,7 +3,7 @@
 use tlc_core::infrared;
 use tlc_tests::Scratch;
 
-use super::Stream;
+use super::Film;
 use super::scene::{Shot, covered, times};
 
 const READ: &str = "tlc-hue frames --infrared --fps 10";
@@ -29,7 +29,7 @@ fn grids(shot: impl Fn(f32) -> Shot) -> Scratch {
     scratch
 }
 
-fn temperature(stream: &Stream, frame: usize, x: usize, y: usize) -> f32 {
+fn temperature(stream: &Film, frame: usize, x: usize, y: usize) -> f32 {
     let [left, top] = stream.header.origin;
     infrared::temperatures(&stream.records[frame]).unwrap()[(y - top) * stream.header.width + x - left]
 }
@@ -50,18 +50,18 @@ fn temperatures_are_timed_turned_binned_and_rectified() {
         ("--rectify surface.csv --pixel-size 1mm", (4, 3), wall(14.5, 19.0, 0.2)),
     ] {
         let cue = if flags.contains("rotate") { "26,2,4,4" } else { "2,2,4,4" };
-        let stream = Stream::of(&scratch, &format!("{READ} --cue {cue} {flags}"));
+        let stream = Film::of(&scratch, &format!("{READ} --cue {cue} {flags}"));
         assert!(infrared::holds(&stream.header) && stream.records[7].label.t_s == Some(0.2));
         assert!((temperature(&stream, 7, x, y) - expected).abs() < 1e-3, "{flags}");
     }
-    assert!(temperature(&Stream::of(&scratch, READ), 7, 21, 21).is_nan());
+    assert!(temperature(&Film::of(&scratch, READ), 7, 21, 21).is_nan());
     scratch.fails(1, &format!("{READ} --cue 30,24,4,4"), "a cue is a sudden 2 K or more");
     scratch.fails(2, &format!("{READ} --grey 30,24,4,4"), "infrared frames hold temperatures");
 }
 
 #[test]
 fn a_warm_dot_is_tracked() {
-    let stream = Stream::of(&grids(Shot::shaken), &format!("{READ} --start 0.5 --track 29,3,15,15"));
+    let stream = Film::of(&grids(Shot::shaken), &format!("{READ} --start 0.5 --track 29,3,15,15"));
     for (frame, time) in times(8).enumerate() {
         // A twentieth of a pixel is 0.01 K.
         assert!((temperature(&stream, frame, 12, 14) - wall(12.0, 14.0, time)).abs() < 0.01, "frame {frame}");

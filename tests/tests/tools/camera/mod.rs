@@ -9,38 +9,12 @@ mod notice;
 mod scene;
 mod track;
 
-use std::io::Cursor;
-
-use tlc_core::cli::Input;
-use tlc_core::colour::Frame;
 use tlc_core::geometry::Rect;
-use tlc_core::stream::{Ending, Fault, Header, Reader, Record, Verdict};
-use tlc_tests::Scratch;
+use tlc_core::stream::{Fault, Verdict};
 
-/// A whole stream of frames, and what was said on standard error.
-struct Stream {
-    header: Header,
-    records: Vec<Record>,
-    ending: Ending,
-    said: String,
-}
+use crate::film::Film;
 
-impl Stream {
-    #[track_caller]
-    fn of(scratch: &Scratch, command: &str) -> Self {
-        let done = scratch.run(command);
-        let mut reader = Reader::new(Input::new(command, Cursor::new(done.stdout))).unwrap();
-        let (mut records, mut record) = (Vec::new(), Record::default());
-        while reader.read(&mut record).unwrap() {
-            records.push(record.clone());
-        }
-        Self { header: reader.header().clone(), records, ending: reader.ending().clone(), said: done.stderr }
-    }
-
-    fn frame(&self, number: usize) -> Frame<'_> {
-        Frame::of(&self.records[number]).unwrap()
-    }
-
+impl Film {
     /// Red, green and blue of each pixel of a rectangle.
     fn colours(&self, frame: usize, rect: &str) -> Vec<[f32; 3]> {
         rect.parse::<Rect>().unwrap().indices(self.header.bounds()).map(|at| self.frame(frame).rgb(at)).collect()

@@ -2,26 +2,26 @@
 
 use tlc_core::stream::{Fault, Verdict};
 
-use super::Stream;
+use super::Film;
 use super::scene::{READ, Shot, film};
 
-fn watch(shot: impl Fn(f32) -> Shot) -> Stream {
-    Stream::of(&film(30, |time| Shot { noise: 3.0, ..shot(time) }), READ)
+fn watch(shot: impl Fn(f32) -> Shot) -> Film {
+    Film::of(&film(30, |time| Shot { noise: 3.0, ..shot(time) }), READ)
 }
 
-fn verdicts(stream: &Stream) -> [Verdict; 2] {
+fn verdicts(stream: &Film) -> [Verdict; 2] {
     [stream.verdict(Fault::Shake), stream.verdict(Fault::Exposure)]
 }
 
 #[test]
 fn crystals_and_a_lamp_draw_no_warning() {
     let scratch = film(30, |time| Shot { noise: 3.0, ..Shot::still(time) });
-    let clean = Stream::of(&scratch, READ);
+    let clean = Film::of(&scratch, READ);
     clean.is_quiet();
     assert_eq!(verdicts(&clean), [Verdict::Passed; 2]);
     // The stream begins in the middle of the colour play, whose pattern moves.
-    Stream::of(&scratch, &format!("{READ} --start 3")).is_quiet();
-    let only_crystals = Stream::of(&scratch, &format!("{READ} --crop 10,30,60,40"));
+    Film::of(&scratch, &format!("{READ} --start 3")).is_quiet();
+    let only_crystals = Film::of(&scratch, &format!("{READ} --crop 10,30,60,40"));
     only_crystals.is_quiet();
     assert_eq!(verdicts(&only_crystals), [Verdict::NotCheckable; 2]);
 }
@@ -42,7 +42,7 @@ fn shake_a_knock_and_a_slow_creep_are_noticed() {
 
 #[test]
 fn motion_outside_a_large_crop_is_noticed() {
-    Stream::of(&film(15, Shot::shaken), &format!("{READ} --crop 0,26,160,48")).warns("give --track");
+    Film::of(&film(15, Shot::shaken), &format!("{READ} --crop 0,26,160,48")).warns("give --track");
 }
 
 #[test]

@@ -6,7 +6,7 @@
 use tlc_core::colour::{level, light};
 use tlc_tests::Scratch;
 
-use super::Stream;
+use super::Film;
 
 pub const WIDTH: usize = 160;
 pub const HEIGHT: usize = 96;
@@ -135,7 +135,7 @@ pub fn film(count: usize, shot: impl Fn(f32) -> Shot) -> Scratch {
 }
 
 /// The farthest, in pixels, that the ruler lies from its true place in any frame.
-pub fn worst_misplacement(stream: &Stream) -> f32 {
+pub fn worst_misplacement(stream: &Film) -> f32 {
     let means = (0..stream.records.len()).map(|frame| stream.mean(frame, RULER));
     means.map(|[red, green, _]| (red - 135.0).hypot(green - 135.0) / RULER_SLOPE).fold(0.0, f32::max)
 }

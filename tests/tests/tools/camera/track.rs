@@ -4,7 +4,7 @@ use tlc_core::stream::{Fault, Verdict};
 use tlc_tests::Scratch;
 
 use super::scene::{GREY, MARKS, READ, RESTING, RIB, Shot, WALL, film, worst_misplacement};
-use super::{Stream, largest_difference};
+use super::{Film, largest_difference};
 
 const SURFACE: &str =
     "pixel_x,pixel_y,surface_x (mm),surface_y (mm)\n4,20,0,0\n156,22,150,0\n6,80,0,60\n154,78,150,60\n";
@@ -12,8 +12,8 @@ const SURFACE: &str =
 #[test]
 fn one_mark_corrects_shift_to_a_small_fraction_of_a_pixel() {
     let scratch = film(20, |time| Shot { noise: 1.0, ..Shot::shaken(time) });
-    assert!(worst_misplacement(&Stream::of(&scratch, READ)) > 2.0);
-    let held = Stream::of(&scratch, &format!("{READ} --track 14,4,13,13"));
+    assert!(worst_misplacement(&Film::of(&scratch, READ)) > 2.0);
+    let held = Film::of(&scratch, &format!("{READ} --track 14,4,13,13"));
     held.is_quiet();
     assert_eq!(held.verdict(Fault::Shake), Verdict::Corrected);
     assert!(worst_misplacement(&held) < 0.06, "{}", worst_misplacement(&held));
@@ -23,17 +23,17 @@ fn one_mark_corrects_shift_to_a_small_fraction_of_a_pixel() {
 fn more_marks_correct_roll_and_scale_while_the_exposure_changes() {
     let shot = |time: f32| Shot { noise: 2.0, gain: [1.0 - 0.3 * time.max(0.0); 3], ..Shot::rolled(time) };
     let scratch = film(20, shot);
-    let held = Stream::of(&scratch, &format!("{READ} {MARKS} {GREY}"));
+    let held = Film::of(&scratch, &format!("{READ} {MARKS} {GREY}"));
     held.is_quiet();
     assert!(worst_misplacement(&held) < 0.1, "{}", worst_misplacement(&held));
-    let shifted = Stream::of(&scratch, &format!("{READ} --track 14,4,13,13 {GREY}"));
+    let shifted = Film::of(&scratch, &format!("{READ} --track 14,4,13,13 {GREY}"));
     shifted.warns("give --track for more marks");
 }
 
 #[test]
 fn the_crystals_look_as_they_would_to_a_still_camera_and_the_rib_stays_dark() {
     let (still, moved) = (film(20, Shot::still), film(20, Shot::rolled));
-    let (still, held) = (Stream::of(&still, READ), Stream::of(&moved, &format!("{READ} {MARKS}")));
+    let (still, held) = (Film::of(&still, READ), Film::of(&moved, &format!("{READ} {MARKS}")));
     for frame in 0..still.records.len() {
         assert!(largest_difference(&held.colours(frame, WALL), &still.colours(frame, WALL)) < 2.5, "frame {frame}");
         assert!(largest_difference(&held.colours(frame, RIB), &still.colours(0, RIB)) < 1.1, "frame {frame}");
@@ -45,12 +45,12 @@ fn a_knock_is_followed_and_what_leaves_the_view_has_no_colour() {
     let scratch =
         film(12, |time| Shot { shift: if time > 0.5 { [-11.3, 1.4] } else { [0.0; 2] }, ..Shot::still(time) });
     scratch.write("surface.csv", SURFACE);
-    let held = Stream::of(&scratch, &format!("{READ} {MARKS}"));
+    let held = Film::of(&scratch, &format!("{READ} {MARKS}"));
     held.is_quiet();
     assert!(worst_misplacement(&held) < 0.06);
     assert!(held.colours(RESTING + 11, "0,0,11,96").iter().all(|&colour| colour == [255.0; 3]));
     assert!(held.colours(RESTING + 11, "11,0,8,94").iter().all(|&colour| colour != [255.0; 3]));
-    let flat = Stream::of(&scratch, &format!("{READ} {MARKS} --rectify surface.csv --pixel-size 1mm"));
+    let flat = Film::of(&scratch, &format!("{READ} {MARKS} --rectify surface.csv --pixel-size 1mm"));
     assert!(flat.colours(RESTING + 11, "0,0,4,60").iter().all(|&colour| colour == [255.0; 3]));
 }
 
@@ -65,8 +65,8 @@ fn it_works_with_rectify_bin_and_rotate() {
         ("--rotate 90", turned, "28,12,40,56"),
     ] {
         [&still, &moved].into_iter().for_each(|scratch| scratch.write("surface.csv", SURFACE));
-        let expected = Stream::of(&still, &format!("{READ} {flags}"));
-        let held = Stream::of(&moved, &format!("{READ} {flags} {marks}"));
+        let expected = Film::of(&still, &format!("{READ} {flags}"));
+        let held = Film::of(&moved, &format!("{READ} {flags} {marks}"));
         for frame in 0..expected.records.len() {
             assert!(largest_difference(&held.colours(frame, inner), &expected.colours(frame, inner)) < 2.5, "{flags}");
         }
@@ -83,9 +83,9 @@ fn pixels_depend_on_neither_the_crop_nor_the_number_of_threads() {
     );
     let read = "tlc-hue film.y4m --start 0.5 --track 56,16,52,52 --track 536,16,52,52 --grey 240,16,96,48";
     for (flags, crop) in [("", "301,131,290,77"), ("--bin 2", "133,51,7,9"), ("--rectify surface.csv", "251,61,40,9")] {
-        let whole = Stream::of(&scratch, &format!("RAYON_NUM_THREADS=3 {read} {flags}"));
-        assert!(whole.records == Stream::of(&scratch, &format!("RAYON_NUM_THREADS=1 {read} {flags}")).records);
-        let part = Stream::of(&scratch, &format!("{read} {flags} --crop {crop}"));
+        let whole = Film::of(&scratch, &format!("RAYON_NUM_THREADS=3 {read} {flags}"));
+        assert!(whole.records == Film::of(&scratch, &format!("RAYON_NUM_THREADS=1 {read} {flags}")).records);
+        let part = Film::of(&scratch, &format!("{read} {flags} --crop {crop}"));
         assert_eq!(part.records.len(), whole.records.len());
         assert!(
             (0..part.records.len()).all(|frame| part.colours(frame, crop) == whole.colours(frame, crop)),
@@ -98,11 +98,11 @@ fn pixels_depend_on_neither_the_crop_nor_the_number_of_threads() {
 fn a_lost_mark_is_said() {
     let hidden = |time: f32| (0.45..0.75).contains(&time).then_some(([8, 0, 26, 22], 60.0));
     let scratch = film(12, |time| Shot { cover: hidden(time), ..Shot::shaken(time) });
-    let others = Stream::of(&scratch, &format!("{READ} {MARKS}"));
+    let others = Film::of(&scratch, &format!("{READ} {MARKS}"));
     others.warns("--track 14,4,13,13 is lost in 3 frames, first at 0.500 s");
     assert_eq!((others.records.len(), others.verdict(Fault::Shake)), (RESTING + 12, Verdict::Warned));
     assert!(worst_misplacement(&others) < 0.06);
-    let alone = Stream::of(&scratch, &format!("{READ} --track 14,4,13,13"));
+    let alone = Film::of(&scratch, &format!("{READ} --track 14,4,13,13"));
     alone.warns("Those frames are left out");
     assert_eq!(alone.records.len(), RESTING + 9);
     assert!(worst_misplacement(&alone) < 0.06);
@@ -114,7 +114,7 @@ fn a_mark_that_does_not_move_with_the_rest_is_dropped() {
     let shift = |time: f32| [if time > 0.0 { 3.0 } else { 0.0 }, 0.0];
     let scratch =
         film(6, |time| Shot { shift: shift(time), cover: Some(([100, 84, 4, 4], 200.0)), ..Shot::still(time) });
-    let held = Stream::of(&scratch, &format!("{READ} {MARKS} --track 96,80,12,12"));
+    let held = Film::of(&scratch, &format!("{READ} {MARKS} --track 96,80,12,12"));
     held.warns("--track 96,80,12,12 is lost in 5 frames");
     assert!(worst_misplacement(&held) < 0.06);
 }
@@ -124,7 +124,7 @@ fn something_else_is_not_taken_for_a_hidden_mark() {
     // A speck on the lens vanishes, and another appears nine pixels from it.
     let speck = |time: f32| Some(([if time > 0.15 { 109 } else { 100 }, 84, 4, 4], 200.0));
     let scratch = film(6, |time| Shot { cover: speck(time), ..Shot::still(time) });
-    let held = Stream::of(&scratch, &format!("{READ} --track 14,4,13,13 --track 96,80,12,12"));
+    let held = Film::of(&scratch, &format!("{READ} --track 14,4,13,13 --track 96,80,12,12"));
     held.warns("--track 96,80,12,12 is lost in 4 frames");
     assert!(worst_misplacement(&held) < 0.06);
 }

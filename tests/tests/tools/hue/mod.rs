@@ -11,39 +11,19 @@ mod tiff;
 mod time;
 mod video;
 
-use std::io::Cursor;
-
-use tlc_core::cli::Input;
 use tlc_core::colour::{self, Frame};
-use tlc_core::stream::{Header, Reader, Record};
 use tlc_tests::Scratch;
 
-/// A whole stream of colour frames, and what was said on standard error.
-struct Film {
-    header: Header,
-    records: Vec<Record>,
-    said: String,
-}
+use crate::film::Film;
 
 impl Film {
-    #[track_caller]
-    fn of(scratch: &Scratch, command: &str) -> Self {
-        let done = scratch.run(command);
-        let mut reader = Reader::new(Input::new(command, Cursor::new(done.stdout))).unwrap();
-        let (mut records, mut record) = (Vec::new(), Record::default());
-        while reader.read(&mut record).unwrap() {
-            records.push(record.clone());
-        }
-        Self { header: reader.header().clone(), records, said: done.stderr }
-    }
-
     fn times(&self) -> Vec<f64> {
         self.records.iter().map(|record| record.label.t_s.unwrap()).collect()
     }
 
     /// Hue in degrees, chroma and value of a pixel, by the source's numbering.
     fn pixel(&self, frame: usize, x: usize, y: usize) -> (f64, u8, u8) {
-        let Frame { hue, chroma, value } = Frame::of(&self.records[frame]).unwrap();
+        let Frame { hue, chroma, value } = self.frame(frame);
         let at = (y - self.header.origin[1]) * self.header.width + x - self.header.origin[0];
         (colour::degrees(hue[at]), chroma[at], value[at])
     }

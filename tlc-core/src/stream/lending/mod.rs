@@ -15,6 +15,8 @@ mod linux;
 mod memory;
 #[cfg(not(target_os = "linux"))]
 mod other;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 
 #[cfg(target_os = "linux")]
 pub(crate) use linux::{Inbox, Lease, Lender, Loan, PipeId};
