@@ -39,17 +39,20 @@ pub fn crystal_light(colour: [f32; 3], backdrop: [f32; 3]) -> [f32; 3] {
 pub fn hue(light: [f32; 3]) -> f32 {
     // The grey backdrop, as a share of the brightest channel.
     const GREY: f32 = 0.05;
-    let scale = larger(larger(light[0], light[1]), larger(light[2], 1e-6)).recip();
+    let grey = GREY * larger(larger(light[0], light[1]), larger(light[2], 1e-6));
+    // A level is the square root of the light, continued as a straight line where noise makes the light small or
+    // negative. It is given as a numerator and a denominator.
     let level = |light: f32| {
-        // A square root, continued as a straight line where noise makes the light small or negative.
-        let (share, bounded) = (light * scale + GREY, larger(light * scale + GREY, GREY));
-        (share + bounded) / bounded.sqrt()
+        let bounded = larger(light + grey, grey);
+        (light + grey + bounded, bounded.sqrt())
     };
-    let (red, green, blue) = (level(light[0]), level(light[1]), level(light[2]));
+    // Hue does not change if all three levels are multiplied by all three denominators, and that spares slow divisions.
+    let ((red, r), (green, g), (blue, b)) = (level(light[0]), level(light[1]), level(light[2]));
+    let (red, green, blue) = (red * (g * b), green * (r * b), blue * (r * g));
     let (top, bottom) = (larger(red, larger(green, blue)), -larger(-red, larger(-green, -blue)));
     let (primary, lean) = if green == top { (120.0, blue - red) } else { (240.0, red - green) };
     let (primary, lean) = if red == top { (0.0, green - blue) } else { (primary, lean) };
-    primary + 60.0 * lean / larger(top - bottom, 1e-6)
+    primary + 60.0 * lean / larger(top - bottom, 1e-30)
 }
 
 #[cfg(test)]

@@ -3,12 +3,13 @@
 //! Nearly every sample is one step of Newton's method from its pixel's answer so far, and agrees with that answer.
 //! Those are added on vectors. The others are added one at a time, by the same arithmetic.
 
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 use tlc_core::fast::prefetch;
 
 use super::running::{Estimate, FitLanes, Group, RunningFit};
 use super::{Placement, Reason};
-use crate::sensor::{LANES, Sample, SampleLanes, Samples, TILE, any, on_copy, with_vectors};
+use crate::sensor::{LANES, Sample, SampleLanes, Samples, TILE, any};
 use crate::wall::{NewtonStep, PixelConditions, ResponseTable, SurfaceTemperature, USUAL_LN_H, invert};
 
 /// The running fit carries the changes in ln h for errors in the wall's temperature, in the fluid's and in time.
@@ -47,9 +48,30 @@ fn add_one(
     Some(fit.add(sample, &estimate(table.t as f32, sample, ln_h, &surface), other))
 }
 
+/// A call of [`add_usual`], which is compiled once for each set of vector instructions.
+struct Usual<'a> {
+    table: &'a ResponseTable,
+    pixels: &'a [PixelConditions],
+    samples: &'a SampleLanes,
+    fits: &'a mut FitLanes<CARRIED>,
+}
+
+impl WithSimd for Usual<'_> {
+    type Output = [bool; LANES];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        add_usual(simd, self.table, self.pixels, self.samples, self.fits)
+    }
+}
+
 /// Adds the usual samples of some neighbouring pixels, and marks the lanes whose samples are left.
-#[inline(always)]
+///
+/// Its arguments tell the compiler that the fits lie apart from the samples, without which it uses no vectors.
+/// `inline(always)` would lose that, and a copy of the fits would be slow.
+#[inline]
 fn add_usual(
+    _: impl Simd,
     table: &ResponseTable,
     pixels: &[PixelConditions],
     samples: &SampleLanes,
@@ -83,16 +105,7 @@ impl FitTile<'_> {
             prefetch(self.fits.get(number + 1..number + 2).unwrap_or_default());
             prefetch(all.get((number + 1) * LANES..(number + 2) * LANES).unwrap_or_default());
             let fits = &mut self.fits[number];
-            let left = with_vectors(
-                #[inline(always)]
-                || {
-                    on_copy(
-                        fits,
-                        #[inline(always)]
-                        |fits| add_usual(table, pixels, lanes, fits),
-                    )
-                },
-            );
+            let left = Arch::new().dispatch(Usual { table, pixels, samples: lanes, fits });
             if !any(&left) {
                 continue;
             }

@@ -290,6 +290,7 @@ impl Backdrop {
                     }
                 }
             }
+            prefetch(self.0.get(run + TILE / RUN..=run + TILE / RUN).unwrap_or_default());
             visit(run * RUN - pixels.start, &colours(sums, &self.0[run], block, faintest));
         }
     }

@@ -20,11 +20,11 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use tlc_core::calibration::{self, Calibration, Direction};
+use tlc_core::fast::prefetch;
 use tlc_core::geometry::Rect;
 
 use backdrop::Backdrop;
-use colour::{Colour, ColourLanes};
-pub(crate) use colour::{on_copy, with_vectors};
+use colour::{Colour, ColourLanes, on_copy, with_vectors};
 pub use hue_scale::HueScale;
 pub use hue_table::ColourLimits;
 use optics::{ColourQuality, OpticsLanes};
@@ -296,6 +296,7 @@ impl Instrument {
             });
         };
         let mut read = |first: usize, colours: &ColourLanes| {
+            prefetch(optics.get(first / LANES + 1..first / LANES + 2).unwrap_or_default());
             let (optics, samples) = (&mut optics[first / LANES], &mut samples.lanes[first / LANES]);
             with_vectors(
                 #[inline(always)]
