@@ -259,6 +259,11 @@ fn transient(findings: &Findings) -> ArgsText {
     .example("--lag 0.3s")
     .example("--paint 25um --paint-k 0.25")
     .example("--lateral");
+    text.about(
+        "If no thermocouple reads the fluid temperature that the wall feels, that temperature can be fitted too. This \
+         needs mixed crystals or infrared frames.",
+    )
+    .example("--fit-fluid");
     text
 }
 
