@@ -1,4 +1,6 @@
 //! Single instructions for the loops over every pixel, where the usual function would cost several.
+//!
+//! Two of them take `unsafe`. They serve only the loops in which `tlc-solve` spends most of its time.
 
 /// The larger of two numbers, or `b` if either is NaN. `f32::max` takes more instructions, since it avoids NaN.
 #[inline(always)]

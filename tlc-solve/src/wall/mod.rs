@@ -4,11 +4,13 @@
 //! temperature of the crystals at any pixel, time and h. The conduction itself is [`tlc_core::conduction`].
 
 mod forcing;
+mod inversion;
 pub mod layout;
 mod setup;
 mod table;
 
 pub use forcing::{Channel, FluidHistory, Forcing, PixelConditions};
+pub(crate) use inversion::NewtonStep;
+pub use inversion::invert;
 pub use setup::{Initial, Recovery, Setup, Source, Test, level_before};
-pub(crate) use table::NewtonStep;
-pub use table::{ResponseHistory, ResponseTable, ResponseTables, SurfaceTemperature, USUAL_LN_H, invert, on_grid};
+pub use table::{ResponseHistory, ResponseTable, ResponseTables, SurfaceTemperature, USUAL_LN_H, on_grid};

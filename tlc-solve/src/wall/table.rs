@@ -13,10 +13,6 @@ const LN_STEP: f32 = 0.08;
 const LN_FIRST: f32 = -std::f32::consts::LN_2;
 /// Where a search starts when nothing better is known: h = 100.
 pub const USUAL_LN_H: f32 = 4.6;
-/// A step in ln h this short, with its second-order term, lands within 0.03% of the answer.
-const LAST_STEP: f32 = 0.1;
-/// A temperature that moves less than this many kelvin for each unit of ln h tells nothing of h.
-const LEAST_DT_DLNH: f32 = 0.05;
 
 /// The temperature of one pixel's crystals at one h and time, and its derivatives.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,27 +57,17 @@ pub struct ResponseTable {
     tables: Vec<[[f32; 4]; CELLS]>,
 }
 
-/// One pixel's entry at one h of the grid.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    /// As in the tables.
-    rise: [f32; 4],
-    /// The rise for a step of 1 K and its first derivative; the pixel's initial temperature; and how far past the grid's
-    /// ln h the one that is wanted lies.
-    rest: [f32; 4],
-}
-
-impl Entry {
-    #[inline(always)]
-    fn surface(self) -> SurfaceTemperature {
-        let ([rise, first, second, dt_dtime], [step, step_first, initial, beyond]) = (self.rise, self.rest);
-        SurfaceTemperature {
-            temperature: initial + rise + (first + 0.5 * second * beyond) * beyond,
-            dt_dlnh: first + second * beyond,
-            d2t_dlnh2: second,
-            dt_dtime,
-            dt_dfluid: step + step_first * beyond,
-        }
+/// A pixel's temperature at a ln h that lies `beyond` one of the grid. `rise` is the pixel's mix of the entries there, and
+/// `step` holds the first two parts of the entry for a step of 1 K.
+#[inline(always)]
+fn surface_beyond(initial: f32, rise: [f32; 4], step: [f32; 2], beyond: f32) -> SurfaceTemperature {
+    let [rise, first, second, dt_dtime] = rise;
+    SurfaceTemperature {
+        temperature: initial + rise + (first + 0.5 * second * beyond) * beyond,
+        dt_dlnh: first + second * beyond,
+        d2t_dlnh2: second,
+        dt_dtime,
+        dt_dfluid: step[0] + step[1] * beyond,
     }
 }
 
@@ -110,7 +96,7 @@ impl ResponseTable {
     pub fn surface(&self, pixel: &PixelConditions, ln_h: f32) -> SurfaceTemperature {
         let (cell, beyond) = nearest_cell(ln_h);
         let [rise, step] = self.mixed(pixel, cell);
-        Entry { rise, rest: [step[0], step[1], pixel.initial, beyond] }.surface()
+        surface_beyond(pixel.initial, rise, [step[0], step[1]], beyond)
     }
 
     /// [`Self::surface`] for up to `N` pixels, by their number. Only the look-up is done for one pixel at a time.
@@ -130,7 +116,7 @@ impl ResponseTable {
             (rises[at], steps[at], initials[at]) = (rise, [step[0], step[1]], pixel.initial);
         }
         #[inline(always)]
-        move |at| Entry { rise: rises[at], rest: [steps[at][0], steps[at][1], initials[at], beyond[at]] }.surface()
+        move |at| surface_beyond(initials[at], rises[at], steps[at], beyond[at])
     }
 
     /// The fastest that any channel moves a temperature that is within `band` or near it, K/s.
@@ -145,52 +131,6 @@ impl ResponseTable {
 #[inline(always)]
 pub fn on_grid(ln_h: f32) -> bool {
     (LN_FIRST..=LN_FIRST + LN_STEP * (CELLS - 1) as f32).contains(&ln_h)
-}
-
-/// One step of Newton's method toward the ln h that gives a temperature.
-pub(crate) struct NewtonStep {
-    /// The plain step.
-    length: f32,
-    /// Whether it is short enough to be the last.
-    pub is_last: bool,
-    /// Where it then lands, with its second-order term, and whether that is an answer.
-    pub ln_h: f32,
-    pub is_answer: bool,
-}
-
-impl NewtonStep {
-    /// `here` is the surface at `ln_h`. It has no branch, so that it runs on vectors.
-    #[inline(always)]
-    pub fn from(ln_h: f32, here: &SurfaceTemperature, temperature: f32) -> Self {
-        let per_kelvin = here.dt_dlnh.recip();
-        let length = (temperature - here.temperature) * per_kelvin;
-        let correction = 0.5 * here.d2t_dlnh2 * per_kelvin * length;
-        let (is_last, ln_h) =
-            ((length.abs() < LAST_STEP) & (correction.abs() < LAST_STEP), ln_h + length * (1.0 - correction));
-        Self { length, is_last, ln_h, is_answer: on_grid(ln_h) & (here.dt_dlnh.abs() > LEAST_DT_DLNH) }
-    }
-}
-
-/// The ln h at which `surface` has this temperature, and the surface near there, by Newton's method from `ln_h`.
-/// `None` where no h on the grid gives it.
-#[inline(always)]
-pub fn invert(
-    surface: impl Fn(f32) -> SurfaceTemperature,
-    temperature: f32,
-    mut ln_h: f32,
-) -> Option<(f32, SurfaceTemperature)> {
-    for _ in 0..20 {
-        let here = surface(ln_h);
-        let step = NewtonStep::from(ln_h, &here, temperature);
-        if step.is_last {
-            return step.is_answer.then_some((step.ln_h, here));
-        }
-        ln_h += step.length.clamp(-1.0, 1.0);
-        if !on_grid(ln_h) {
-            return None;
-        }
-    }
-    None
 }
 
 /// Makes the tables at rising times.
@@ -276,8 +216,8 @@ mod tests {
     use tlc_core::wall::Wall;
 
     use super::*;
-    use crate::wall::Channel;
     use crate::wall::layout::Mix;
+    use crate::wall::{Channel, invert};
 
     /// The closed form for a step, with the pixel's own initial temperature away from the reference.
     #[test]

@@ -1,6 +1,6 @@
 //! Memory that two processes share, in [`SLOTS`] slots of one size.
 //!
-//! Sharing memory takes `unsafe`. It saves a fifth of the processor time of `tlc-hue | tlc-solve`.
+//! Sharing memory takes `unsafe`. It saves a sixth of the processor time of `tlc-hue | tlc-solve`.
 #![allow(unsafe_code)]
 
 use std::io::{self, ErrorKind};
