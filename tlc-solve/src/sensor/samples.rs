@@ -9,7 +9,7 @@ pub const LANES: usize = 32;
 /// Whether any lane is marked.
 #[inline(always)]
 pub fn any(marks: &[bool; LANES]) -> bool {
-    bytemuck::cast::<_, [u64; LANES / 8]>(*marks) != [0; _]
+    marks.map(u8::from) != [0; LANES]
 }
 
 /// The samples of [`LANES`] pixels. A lane without one holds an old sample.
