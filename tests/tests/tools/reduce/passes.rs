@@ -43,7 +43,12 @@ fn colour_that_returns_later_is_not_lost() {
     scratch.write("run/twice.tlc", writer.finish().unwrap());
     // This tlc-calib records how much it was given, and makes the calibration of the plain film.
     scratch.run("cd run; tlc-calib @calib.args plain.tlc -o ../plain.json");
-    scratch.write("spies/tlc-hue", "#!/bin/sh\nexec cat twice.tlc\n");
+    // The second pass waits for the proof's tlc-calib to begin, which could otherwise be ended before it left a record.
+    scratch.write(
+        "spies/tlc-hue",
+        "#!/bin/bash\necho >> ../passes\nfor _ in {1..500}; do\n  given=(../given.*)\n  \
+         (($(wc -l < ../passes) != 2 || ${#given[@]} > 1)) && break\n  sleep 0.02\ndone\nexec cat twice.tlc\n",
+    );
     scratch.write(
         "spies/tlc-calib",
         "#!/bin/bash\ncat > ../given.$$ && cp ../given.$$ ../last && cp ../plain.json \"${!#}\"\n",
