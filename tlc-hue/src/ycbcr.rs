@@ -34,11 +34,8 @@ impl Sample for u16 {
 #[derive(Default)]
 pub struct Row {
     /// Cb and Cr at each pixel, and one row of chroma samples with one more at each end.
-    memory: Vec<Line>,
+    memory: Vec<u32>,
 }
-
-/// Vectors are stored soonest where they do not straddle two lines of the cache.
-type Line = [u32; 16];
 
 impl Row {
     /// The colours of `columns` in row `y` of the picture's window, from 0 to 255 but neither rounded nor clamped.
@@ -56,8 +53,9 @@ impl Row {
         let (above, below, share) = neighbours(y, rows, coding.down, picture.interlaced);
         let wanted = columns.start / step..columns.end.div_ceil(step);
         let length = (wanted.len() * step + 2).next_multiple_of(64);
-        self.memory.resize(3 * length * size_of::<T::Sum>() / 64 + 1, bytemuck::Zeroable::zeroed());
+        self.memory.resize(3 * length * size_of::<T::Sum>() / 4 + 16, 0);
         let memory = bytemuck::cast_slice_mut::<_, T::Sum>(&mut self.memory);
+        // The rows begin at a line of the cache, since a vector that straddles two is slower to store.
         let skip = memory.as_ptr().align_offset(64).min(64 / size_of::<T::Sum>());
         let (blue, rest) = memory[skip..].split_at_mut(length);
         let (red, blended) = rest.split_at_mut(length);

@@ -62,6 +62,7 @@ impl Input {
             Some(path) => {
                 ensure!(!path.is_dir(), "{} is a folder, not a file", path.display());
                 let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+                widen_pipe(&file);
                 Ok(Self::of_file(path.display().to_string(), file))
             }
             None if io::stdin().is_terminal() => {
@@ -73,7 +74,6 @@ impl Input {
 
     /// An open file or pipe, under the name that messages give it.
     pub fn of_file(name: impl Into<String>, file: impl Read + AsStream + Send + 'static) -> Self {
-        widen_pipe(&file);
         Self { inbox: PipeId::of(&file).map(Inbox::new), ..Self::new(name, BufReader::new(file)) }
     }
 
